@@ -1,0 +1,75 @@
+/** A calendar day, counted from 1970-01-01. Which day an instant falls on depends on the time zone. */
+export type Day = number;
+
+export const PERIODS = ['day', 'week', 'month', 'year'] as const;
+export type Period = (typeof PERIODS)[number];
+
+const MINUTE = 60_000;
+const DAY = 86_400_000;
+const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
+
+// A space stands for "+" in a zone, since that is what an unescaped "+" in a query becomes.
+const ISO_8601 =
+  /^(\d{4})-?(\d\d)-?(\d\d)(?:[T ](\d\d):?(\d\d)(?::?(\d\d)(?:[.,]\d+)?)?(?: ?(Z|UTC|GMT)| ?([ +-])(\d\d)(?::?(\d\d))?)?)?$/i;
+const RFC_2822 = /^(?:[a-z]{3}, ?)?(\d\d?) ([a-z]{3}) (\d{4}) (\d\d:\d\d(?::\d\d)?)(?: ?([ +-]\d{4})| ([a-z]{1,3}))?$/i;
+
+export function dateOf(day: Day): string {
+  return new Date(day * DAY).toISOString().slice(0, 10);
+}
+
+/** The day of `YYYY-MM-DD`, unless there is no such date. */
+export function dayOf(date: string): Day | undefined {
+  const day = Date.parse(`${date}T00:00Z`) / DAY;
+  return Number.isInteger(day) && dateOf(day) === date ? day : undefined;
+}
+
+/** Names the period that holds a day. A week is named by its Monday. */
+export function periodOf(day: Day, period: Period): string {
+  if (period === 'week') return dateOf(day - ((day + 3) % 7));
+  return dateOf(day).slice(0, { day: 10, month: 7, year: 4 }[period]);
+}
+
+/** Tells dates and times in the configured time zone. */
+export class Calendar {
+  readonly #format: Intl.DateTimeFormat;
+  #today = { minute: 0, day: 0 };
+
+  constructor(timeZone: string) {
+    // Swedish writes dates as ISO 8601 does.
+    this.#format = new Intl.DateTimeFormat('sv-SE', { timeZone, dateStyle: 'short', timeStyle: 'short' });
+  }
+
+  /** `YYYY-MM-DD HH:MM` */
+  minuteOf(instant: number | string): string {
+    return this.#format.format(new Date(instant));
+  }
+
+  today(): Day {
+    const minute = Math.floor(Date.now() / MINUTE);
+    if (minute !== this.#today.minute) this.#today = { minute, day: this.#dayAt(minute * MINUTE) ?? 0 };
+    return this.#today.day;
+  }
+
+  /** The day of an ISO 8601 or RFC 2822 time. One without a zone is already in the calendar's. */
+  parse(datetime: string): Day | undefined {
+    const rfc = RFC_2822.exec(datetime);
+    if (rfc) {
+      const [, date = '', month = '', year, time, offset, zoneName] = rfc;
+      const monthNumber = String(MONTHS.indexOf(month.toLowerCase()) + 1).padStart(2, '0');
+      const day = this.parse(`${year}-${monthNumber}-${date.padStart(2, '0')}T${time}${offset ?? ''}`);
+      return zoneName && day !== undefined ? this.#dayAt(Date.parse(datetime)) : day;
+    }
+
+    const [, year, month, date, hour = '00', minute = '00', second = '00', utc, sign, hours, minutes = '00'] =
+      ISO_8601.exec(datetime) ?? [];
+    const day = dayOf(`${year}-${month}-${date}`);
+    const zone = sign ? `${sign === '-' ? '-' : '+'}${hours}:${minutes}` : 'Z';
+    const instant = Date.parse(`${year}-${month}-${date}T${hour}:${minute}:${second}${zone}`);
+    if (day === undefined || Number.isNaN(instant)) return undefined;
+    return utc || sign ? this.#dayAt(instant) : day;
+  }
+
+  #dayAt(instant: number): Day | undefined {
+    return Number.isNaN(instant) ? undefined : dayOf(this.minuteOf(instant).slice(0, 10));
+  }
+}

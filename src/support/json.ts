@@ -1,0 +1,71 @@
+import { printParseErrorCode, visit } from 'jsonc-parser';
+import { Refusal } from './errors.ts';
+import { LIMITS } from './limits.ts';
+import { quote } from './text.ts';
+
+export type JsonObject = Record<string, unknown>;
+
+export function isObject(value: unknown): value is JsonObject {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/**
+ * An object that lists its keys in the given order. A plain one would sort "200" after "100",
+ * and the first key of `alternatives` is the control.
+ */
+export function orderedObject<T>(entries: Iterable<readonly [string, T]>): Record<string, T> {
+  const members = new Map(entries);
+  const object = Object.fromEntries(members);
+  const keys = [...members.keys()];
+  const keptOrder = Object.keys(object).every((key, index) => key === keys[index]);
+  return keptOrder ? object : new Proxy(object, { ownKeys: () => keys });
+}
+
+/** Parses a user's JSON: keys keep their order, nesting is bounded, and errors give the line. */
+export function parseJson(text: string): unknown {
+  const root: unknown[] = [];
+  const open: { members: unknown[] | Map<string, unknown>; key: string }[] = [{ members: root, key: '' }];
+  const top = (): (typeof open)[number] => open[open.length - 1] as (typeof open)[number];
+
+  function begin(members: unknown[] | Map<string, unknown>): void {
+    if (open.length > LIMITS.jsonDepth) throw new Refusal(400, `JSON may nest at most ${LIMITS.jsonDepth} levels`);
+    open.push({ members, key: '' });
+  }
+  function add(value: unknown): void {
+    const { members, key } = top();
+    if (Array.isArray(members)) members.push(value);
+    else members.set(key, value);
+  }
+  function end(): void {
+    const { members } = top();
+    open.pop();
+    add(Array.isArray(members) ? members : orderedObject(members));
+  }
+
+  visit(
+    text,
+    {
+      onObjectBegin: () => begin(new Map()),
+      onArrayBegin: () => begin([]),
+      onObjectEnd: end,
+      onArrayEnd: end,
+      onLiteralValue: add,
+      onObjectProperty(key, _offset, _length, line) {
+        const parent = top();
+        if (parent.members instanceof Map && parent.members.has(key)) {
+          throw new Refusal(400, `the key ${quote(key)} appears twice in one JSON object, on line ${line + 1}`);
+        }
+        parent.key = key;
+      },
+      onError(code, offset, _length, line, column) {
+        const problem = printParseErrorCode(code)
+          .replaceAll(/\B[A-Z]/g, ' $&')
+          .toLowerCase();
+        const hint = /['“”‘’]/.test(text.charAt(offset)) ? '; JSON needs straight double quotes' : '';
+        throw new Refusal(400, `invalid JSON on line ${line + 1}, column ${column + 1}: ${problem}${hint}`);
+      },
+    },
+    { disallowComments: true },
+  );
+  return root[0];
+}
