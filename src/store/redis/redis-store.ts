@@ -1,0 +1,152 @@
+import { chunks, range } from '../../support/collections.ts';
+import { randomId } from '../../support/ids.ts';
+import {
+  type Collection,
+  type DocumentOutcome,
+  type DocumentWrite,
+  FORMAT_VERSION,
+  type Store,
+  type StoredDocument,
+  type Swap,
+  type SwapOutcome,
+  type Table,
+} from '../store.ts';
+import type { RedisAddress } from './client.ts';
+import { Connection } from './connection.ts';
+import { BUCKETS_PER_SHARD, Keys, keyOf, SHARDS } from './keys.ts';
+import { Swapper } from './swapper.ts';
+
+const BUCKETS_PER_STEP = 512;
+const BUCKETS_READ_AT_ONCE = 64;
+const CLOSED_MARKER_SECONDS = 86_400;
+
+export interface RedisStoreOptions {
+  address: RedisAddress;
+  prefix: string;
+  timeoutMs: number;
+}
+
+export async function openRedisStore({ address, prefix, timeoutMs }: RedisStoreOptions): Promise<Store> {
+  const keys = new Keys(prefix);
+  const connection = new Connection(address, keys.format, timeoutMs);
+  await connection.open();
+  return new RedisStore(connection, keys);
+}
+
+class RedisStore implements Store {
+  readonly description: string;
+  readonly swap: (swap: Swap) => Promise<SwapOutcome>;
+  readonly #swapper: Swapper;
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly keys: Keys,
+  ) {
+    this.description = connection.description;
+    this.#swapper = new Swapper(connection, keys);
+    this.swap = this.#swapper.swap;
+  }
+
+  async counters(space: string, table: Table): Promise<Map<string, number>> {
+    const counters = new Map<string, number>();
+    for (const shard of await this.#inEveryShard((each) => this.#readHash(this.keys.table(space, each, table)))) {
+      for (const [name, amount] of shard) counters.set(name, (counters.get(name) ?? 0) + Number(amount));
+    }
+    return counters;
+  }
+
+  async *scan(space: string): AsyncIterable<[string, string][]> {
+    for (const [shard, buckets] of this.#bucketSteps(space)) {
+      const existing = await this.connection.run((_, script) => script('existing', buckets));
+      for (const some of chunks(existing, BUCKETS_READ_AT_ONCE)) {
+        const read = some.map(async (bucket) =>
+          [...(await this.#readHash(bucket))].map(([field, record]): [string, string] => [
+            keyOf(bucket, shard, field),
+            record,
+          ]),
+        );
+        yield (await Promise.all(read)).flat();
+      }
+    }
+  }
+
+  async closeSpace(space: string): Promise<void> {
+    await this.#inEveryShard((shard) => this.connection.run((client) => client.set(this.keys.closed(space, shard), 1)));
+  }
+
+  async dropRecords(space: string): Promise<void> {
+    for (const [, buckets] of this.#bucketSteps(space)) await this.connection.run((client) => client.unlink(buckets));
+  }
+
+  async dropCounters(space: string): Promise<void> {
+    await this.#inEveryShard((shard) =>
+      this.connection.run(async (client) => {
+        await client.unlink(this.keys.tables(space, shard));
+        await client.expire(this.keys.closed(space, shard), CLOSED_MARKER_SECONDS);
+      }),
+    );
+  }
+
+  async stamp(collection: Collection): Promise<string | undefined> {
+    return (await this.connection.run((client) => client.get(this.keys.collection(collection, 'stamp')))) ?? undefined;
+  }
+
+  revisions(collection: Collection): Promise<Map<string, string>> {
+    return this.#readHash(this.keys.collection(collection, 'revisions'));
+  }
+
+  async readDocument(collection: Collection, name: string): Promise<StoredDocument | undefined> {
+    const keys = [this.keys.collection(collection, 'revisions'), this.keys.collection(collection, 'bodies')];
+    const [revision, body] = await this.connection.run((_, script) => script('readDocument', keys, [name]));
+    return revision === null || body === null ? undefined : { revision, body };
+  }
+
+  async writeDocument({ collection, name, expected = '', next, quota }: DocumentWrite): Promise<DocumentOutcome> {
+    const keys = (['bodies', 'revisions', 'quota', 'stamp'] as const).map((part) =>
+      this.keys.collection(collection, part),
+    );
+    const args = [name, expected, next?.revision ?? '', next?.body ?? '', String(quota ?? ''), randomId()];
+    return (await this.connection.run((_, script) => script('writeDocument', keys, args))) as DocumentOutcome;
+  }
+
+  async holdsSixpack(): Promise<boolean> {
+    return (await this.connection.run((client) => client.exists(this.keys.sixpackExperiments))) > 0;
+  }
+
+  async check(): Promise<void> {
+    await Promise.all([
+      this.connection.run((client) => client.set(this.keys.format, FORMAT_VERSION, 'NX')),
+      this.#swapper.probe(),
+    ]);
+  }
+
+  async close(): Promise<void> {
+    this.connection.close();
+  }
+
+  #inEveryShard<T>(work: (shard: number) => Promise<T>): Promise<T[]> {
+    return Promise.all(range(SHARDS).map(work));
+  }
+
+  *#bucketSteps(space: string): Generator<[shard: number, buckets: string[]]> {
+    for (const shard of range(SHARDS)) {
+      for (const step of chunks(range(BUCKETS_PER_SHARD), BUCKETS_PER_STEP)) {
+        yield [shard, step.map((bucket) => this.keys.bucketAt(space, shard, bucket))];
+      }
+    }
+  }
+
+  /** In pages, so that a large hash never holds Redis up. */
+  #readHash(key: string): Promise<Map<string, string>> {
+    return this.connection.run(async (client) => {
+      const hash = new Map<string, string>();
+      let cursor = '0';
+      do {
+        const [next, page] = await client.hscan(key, cursor, 'COUNT', 1000);
+        for (let index = 0; index < page.length; index += 2) hash.set(page[index] as string, page[index + 1] as string);
+        cursor = next;
+      } while (cursor !== '0');
+      return hash;
+    });
+  }
+}

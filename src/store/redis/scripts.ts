@@ -1,0 +1,35 @@
+import type { Cluster, Redis } from 'ioredis';
+import swap from './swap.lua?raw';
+import writeDocument from './write-document.lua?raw';
+
+const SCRIPTS = {
+  swap,
+  writeDocument,
+  readDocument: "return { redis.call('HGET', KEYS[1], ARGV[1]), redis.call('HGET', KEYS[2], ARGV[1]) }",
+  existing:
+    "local found = {} for _, key in ipairs(KEYS) do if redis.call('EXISTS', key) == 1 then found[#found + 1] = key end end return found",
+  probe: "redis.call('SET', KEYS[1], 1) return redis.call('TIME')",
+};
+
+interface Replies {
+  swap: string;
+  writeDocument: string;
+  readDocument: [revision: string | null, body: string | null];
+  existing: string[];
+  probe: [seconds: string, microseconds: string];
+}
+
+export type RunScript = <Name extends keyof Replies>(
+  name: Name,
+  keys: string[],
+  args?: string[],
+) => Promise<Replies[Name]>;
+
+/** ioredis sends a script's text once a connection, and again when Redis has forgotten it. */
+export function defineScripts(client: Redis | Cluster): RunScript {
+  for (const [name, lua] of Object.entries(SCRIPTS)) client.defineCommand(name, { lua });
+  const commands = client as unknown as {
+    [Name in keyof Replies]: (keyCount: number, keys: string[], args: string[]) => Promise<Replies[Name]>;
+  };
+  return (name, keys, args = []) => commands[name](keys.length, keys, args);
+}

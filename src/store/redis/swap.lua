@@ -1,0 +1,52 @@
+-- Applies swaps: if a record is still the expected one, puts the next one and adds the amounts to the counters.
+--
+-- KEYS     for each space: its closed marker, its totals, days and rollups tables, then each swap's bucket
+-- ARGV[1]  JSON: for each space, a list of swaps [field, expected, next, amounts, time left in ms or null],
+--          where "" stands for no record
+-- ARGV[2]  what the caller takes this server's clock to show, in ms; 0 if it has no idea yet
+-- Reply    JSON: this server's clock, then for each swap the record found in place of the expected one, or a code
+--
+-- Lua does not roll back. Redis refuses a script's writes (out of memory, replica) only until one has
+-- succeeded, and every amount is finite, so nothing here can fail once a record has been written.
+
+local APPLIED, CLOSED, LATE, OUT_OF_MEMORY = 1, 2, 3, 4
+local TABLE_OFFSET = { t = 1, d = 2, r = 3 }
+
+local time = redis.call('TIME')
+local now = time[1] * 1000 + math.floor(time[2] / 1000)
+local sent = tonumber(ARGV[2])
+local elapsed = sent > 0 and now - sent or 0
+
+local function is_empty(map) return next(map) == nil end
+
+local function apply(bucket, swap, merged)
+  local field, expected, next, amounts, time_left = swap[1], swap[2], swap[3], swap[4], swap[5]
+  local found = redis.call('HGET', bucket, field) or ''
+  if found ~= expected then return found end
+  if next == expected and is_empty(amounts) then return APPLIED end
+  if time_left ~= cjson.null and elapsed > time_left then return LATE end
+
+  local written = next == '' and redis.pcall('HDEL', bucket, field) or redis.pcall('HSET', bucket, field, next)
+  if type(written) == 'table' then
+    -- A full Redis can still answer the other swaps of this call, which keeps returning clients in place.
+    if written.err:find('OOM', 1, true) then return OUT_OF_MEMORY end
+    error(written)
+  end
+  for name, amount in pairs(amounts) do merged[name] = (merged[name] or 0) + amount end
+  return APPLIED
+end
+
+local reply = { now }
+local first = 1
+for _, swaps in ipairs(cjson.decode(ARGV[1])) do
+  local closed = redis.call('EXISTS', KEYS[first]) == 1
+  local merged = {}
+  for index, swap in ipairs(swaps) do
+    reply[#reply + 1] = closed and CLOSED or apply(KEYS[first + 3 + index], swap, merged)
+  end
+  for name, amount in pairs(merged) do
+    redis.call('HINCRBYFLOAT', KEYS[first + TABLE_OFFSET[name:sub(1, 1)]], name, amount)
+  end
+  first = first + 4 + #swaps
+end
+return cjson.encode(reply)

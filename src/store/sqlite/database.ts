@@ -1,0 +1,103 @@
+import { mkdirSync } from 'node:fs';
+import { dirname } from 'node:path';
+import type Libsql from 'libsql';
+import { messageOf, SetupError, StoreUnavailable } from '../../support/errors.ts';
+import { FORMAT_VERSION, refuseNewerFormat } from '../store.ts';
+
+const SCHEMA = `
+  CREATE TABLE IF NOT EXISTS records (space TEXT, key TEXT, record TEXT NOT NULL, PRIMARY KEY (space, key)) WITHOUT ROWID;
+  CREATE TABLE IF NOT EXISTS counters (space TEXT, name TEXT, amount REAL NOT NULL, PRIMARY KEY (space, name)) WITHOUT ROWID;
+  CREATE TABLE IF NOT EXISTS closed (space TEXT PRIMARY KEY) WITHOUT ROWID;
+  CREATE TABLE IF NOT EXISTS stamps (collection TEXT PRIMARY KEY, stamp TEXT NOT NULL) WITHOUT ROWID;
+  CREATE TABLE IF NOT EXISTS documents (
+    collection TEXT, name TEXT, revision TEXT NOT NULL, in_quota INTEGER NOT NULL, body TEXT NOT NULL,
+    PRIMARY KEY (collection, name)
+  );
+  PRAGMA user_version = ${FORMAT_VERSION};
+`;
+
+/** Other workers may be creating the same file. */
+const OPENING_TIMEOUT_MS = 5000;
+
+type Parameter = string | number | null;
+
+/** A SQLite file, with prepared statements kept and every failure turned into `StoreUnavailable`. */
+export class Database {
+  readonly #statements = new Map<string, Libsql.Statement>();
+
+  private constructor(private readonly connection: Libsql.Database) {}
+
+  static async open(file: string, timeoutMs: number): Promise<Database> {
+    const { default: Connection } = await import('libsql');
+    let connection: Libsql.Database | undefined;
+    try {
+      mkdirSync(dirname(file), { recursive: true });
+      connection = new Connection(file);
+      const database = new Database(connection);
+      connection.exec(`PRAGMA busy_timeout = ${OPENING_TIMEOUT_MS}`);
+      const [format = 0] = database.first<[number]>('PRAGMA user_version') ?? [];
+      refuseNewerFormat(format, file);
+      // A commit survives a crash of this process. It is synced to the disk at the next checkpoint.
+      connection.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL');
+      if (format === 0) database.transaction(() => connection?.exec(SCHEMA));
+      connection.exec(`PRAGMA busy_timeout = ${timeoutMs}`);
+      return database;
+    } catch (error) {
+      connection?.close();
+      if (error instanceof SetupError) throw error;
+      throw new SetupError(`cannot open ${file}: ${messageOf(error)}. Set data_dir to a folder that can be written`);
+    }
+  }
+
+  all<Row extends unknown[]>(sql: string, ...parameters: Parameter[]): Row[] {
+    return this.#use(sql, (statement) => statement.raw().all(parameters) as Row[]);
+  }
+
+  first<Row extends unknown[]>(sql: string, ...parameters: Parameter[]): Row | undefined {
+    return this.#use(sql, (statement) => statement.raw().get(parameters) as Row | undefined);
+  }
+
+  /** Returns how many rows changed. */
+  run(sql: string, ...parameters: Parameter[]): number {
+    return this.#use(sql, (statement) => statement.run(parameters).changes);
+  }
+
+  transaction<T>(work: () => T): T {
+    this.run('BEGIN IMMEDIATE');
+    try {
+      const result = work();
+      this.run('COMMIT');
+      return result;
+    } catch (error) {
+      // A full disk rolls back by itself.
+      if (this.connection.inTransaction) this.run('ROLLBACK');
+      throw error;
+    }
+  }
+
+  close(): void {
+    if (!this.connection.open) return;
+    try {
+      // libsql keeps the file open until its statements are collected, so closing alone would leave the log unmerged.
+      this.connection.exec('PRAGMA wal_checkpoint(TRUNCATE)');
+    } catch {
+      // The log is merged at the next start.
+    }
+    this.connection.close();
+  }
+
+  #use<T>(sql: string, work: (statement: Libsql.Statement) => T): T {
+    try {
+      if (!this.connection.open) throw new Error('the database is closed');
+      let statement = this.#statements.get(sql);
+      if (!statement) {
+        statement = this.connection.prepare(sql);
+        this.#statements.set(sql, statement);
+      }
+      return work(statement);
+    } catch (error) {
+      this.#statements.delete(sql);
+      throw new StoreUnavailable(messageOf(error));
+    }
+  }
+}

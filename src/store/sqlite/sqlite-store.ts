@@ -1,0 +1,123 @@
+import { resolve } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { groupPerTurn } from '../../support/async.ts';
+import { randomId } from '../../support/ids.ts';
+import type {
+  Collection,
+  DocumentOutcome,
+  DocumentWrite,
+  Store,
+  StoredDocument,
+  Swap,
+  SwapOutcome,
+  Table,
+} from '../store.ts';
+import { Database } from './database.ts';
+import { applySwaps } from './swaps.ts';
+
+const ROWS_PER_STEP = 2000;
+
+export async function openSqliteStore({
+  directory,
+  timeoutMs,
+}: {
+  directory: string;
+  timeoutMs: number;
+}): Promise<Store> {
+  const file = resolve(directory, 'sixpack.db');
+  return new SqliteStore(await Database.open(file, timeoutMs), `embedded SQLite at ${file}`);
+}
+
+class SqliteStore implements Store {
+  readonly swap: (swap: Swap) => Promise<SwapOutcome> = groupPerTurn((group) => applySwaps(this.database, group));
+
+  constructor(
+    private readonly database: Database,
+    readonly description: string,
+  ) {}
+
+  async counters(space: string, table: Table): Promise<Map<string, number>> {
+    const sql = 'SELECT name, amount FROM counters WHERE space = ?1 AND name >= ?2 AND name < ?2 || char(127)';
+    return new Map(this.database.all<[string, number]>(sql, space, table));
+  }
+
+  async *scan(space: string): AsyncIterable<[string, string][]> {
+    const sql = 'SELECT key, record FROM records WHERE space = ? AND key > ? ORDER BY key LIMIT ?';
+    for (let after = ''; ; await nextTurn()) {
+      const rows = this.database.all<[string, string]>(sql, space, after, ROWS_PER_STEP);
+      const last = rows.at(-1);
+      if (!last) return;
+      yield rows;
+      after = last[0];
+    }
+  }
+
+  async closeSpace(space: string): Promise<void> {
+    this.database.run('INSERT OR IGNORE INTO closed VALUES (?)', space);
+  }
+
+  async dropRecords(space: string): Promise<void> {
+    const sql = 'DELETE FROM records WHERE space = ?1 AND key IN (SELECT key FROM records WHERE space = ?1 LIMIT ?2)';
+    while (this.database.run(sql, space, ROWS_PER_STEP) > 0) await nextTurn();
+  }
+
+  async dropCounters(space: string): Promise<void> {
+    this.database.run('DELETE FROM counters WHERE space = ?', space);
+    await nextTurn();
+  }
+
+  async stamp(collection: Collection): Promise<string | undefined> {
+    return this.database.first<[string]>('SELECT stamp FROM stamps WHERE collection = ?', collection)?.[0];
+  }
+
+  async revisions(collection: Collection): Promise<Map<string, string>> {
+    return new Map(
+      this.database.all<[string, string]>('SELECT name, revision FROM documents WHERE collection = ?', collection),
+    );
+  }
+
+  async readDocument(collection: Collection, name: string): Promise<StoredDocument | undefined> {
+    const sql = 'SELECT revision, body FROM documents WHERE collection = ? AND name = ?';
+    const row = this.database.first<[string, string]>(sql, collection, name);
+    return row && { revision: row[0], body: row[1] };
+  }
+
+  async writeDocument({ collection, name, expected, next, quota }: DocumentWrite): Promise<DocumentOutcome> {
+    const { database } = this;
+    return database.transaction(() => {
+      const found = database.first<[string]>(
+        'SELECT revision FROM documents WHERE collection = ? AND name = ?',
+        collection,
+        name,
+      );
+      if (found?.[0] !== expected) return 'conflict';
+      if (next) {
+        const count = 'SELECT count(*) FROM documents WHERE collection = ? AND in_quota';
+        if (quota !== undefined && (database.first<[number]>(count, collection)?.[0] ?? 0) >= quota) return 'full';
+        const put =
+          'INSERT INTO documents VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT DO UPDATE SET revision = ?3, body = ?5';
+        database.run(put, collection, name, next.revision, quota === undefined ? 0 : 1, next.body);
+      } else {
+        database.run('DELETE FROM documents WHERE collection = ? AND name = ?', collection, name);
+      }
+      this.#restamp(collection);
+      return 'written';
+    });
+  }
+
+  async holdsSixpack(): Promise<boolean> {
+    return false;
+  }
+
+  async check(): Promise<void> {
+    this.#restamp('probe');
+  }
+
+  async close(): Promise<void> {
+    this.database.close();
+  }
+
+  #restamp(name: Collection | 'probe'): void {
+    this.database.run('INSERT OR REPLACE INTO stamps VALUES (?, ?)', name, randomId());
+  }
+}
