@@ -1,0 +1,88 @@
+import { type Amounts, type Store, TABLES, type Table } from '../store/store.ts';
+import { addAll, asKept, type Counter, parseCounter } from './counters.ts';
+import { Labels } from './labels.ts';
+import type { Operation } from './operations.ts';
+import { type ClientRecord, decodeRecord, encodeRecord } from './record.ts';
+import { tally } from './tally.ts';
+
+/** A key that no client's digest will be. */
+const NOBODY = '0'.repeat(17);
+
+/** A client's record on either side of an operation. They are one object when nothing changed. */
+export interface Transition {
+  before: ClientRecord | undefined;
+  after: ClientRecord | undefined;
+}
+
+interface Attempt {
+  /** Set once the operation is done. */
+  transition?: Transition;
+  /** What the store holds, as far as is known. */
+  stored: string | undefined;
+}
+
+/** The client records of one space, with counters that always equal their tally. */
+export class Ledger {
+  /** By key, the last in the line of updates to that record. */
+  readonly #lines = new Map<string, Promise<Attempt>>();
+
+  constructor(
+    readonly store: Store,
+    readonly space: string,
+    readonly labels: Labels = new Labels(store, space),
+  ) {}
+
+  /** Starts by assuming that there is no record, so new and returning clients both cost one round trip. */
+  async update(key: string, operation: Operation, deadline?: number): Promise<Transition> {
+    const { transition, stored } = await this.#attempt(key, operation, undefined, deadline);
+    if (transition) return transition;
+    const before = stored === undefined ? undefined : decodeRecord(stored);
+    return operation(before) ? this.#updateInLine(key, operation, stored, deadline) : { before, after: before };
+  }
+
+  /** The counters of every table, by name. */
+  async amounts(): Promise<Amounts> {
+    const tables = await Promise.all(Object.values(TABLES).map((table) => this.store.counters(this.space, table)));
+    return Object.fromEntries(tables.flatMap((table) => [...table]));
+  }
+
+  /** Adds to kept counters, which no record stands for. */
+  async keep(amounts: Amounts): Promise<void> {
+    await this.store.swap({ space: this.space, key: NOBODY, amounts: asKept(amounts) });
+  }
+
+  async counters(table: Table): Promise<Counter[]> {
+    return [...(await this.store.counters(this.space, table))].map(([name, amount]) => parseCounter(name, amount));
+  }
+
+  /** Updates to one record take turns. Racing, all but one would have to start again each time. */
+  async #updateInLine(
+    key: string,
+    operation: Operation,
+    found: string | undefined,
+    deadline?: number,
+  ): Promise<Transition> {
+    const ahead = this.#lines.get(key);
+    const turn = (async () => {
+      let attempt: Attempt = { stored: (await ahead?.catch(() => undefined))?.stored ?? found };
+      while (!attempt.transition) attempt = await this.#attempt(key, operation, attempt.stored, deadline);
+      return attempt;
+    })();
+    this.#lines.set(key, turn);
+    try {
+      return (await turn).transition as Transition;
+    } finally {
+      if (this.#lines.get(key) === turn) this.#lines.delete(key);
+    }
+  }
+
+  async #attempt(key: string, operation: Operation, expected: string | undefined, deadline?: number): Promise<Attempt> {
+    const before = expected === undefined ? undefined : decodeRecord(expected);
+    const step = operation(before);
+    const after = step ? step.next : before;
+    const next = step ? after && encodeRecord(after) : expected;
+    const amounts = step && addAll(addAll(tally(after), tally(before), -1), step.kept ?? {});
+    const outcome = await this.store.swap({ space: this.space, key, expected, next, amounts, deadline });
+    return outcome === true ? { transition: { before, after }, stored: next } : { stored: outcome };
+  }
+}

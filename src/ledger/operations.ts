@@ -1,0 +1,130 @@
+import { hash } from 'node:crypto';
+import type { Amounts } from '../store/store.ts';
+import type { Day } from '../support/calendar.ts';
+import { LIMITS } from '../support/limits.ts';
+import { addAll, asKept } from './counters.ts';
+import { type ClientRecord, type Entry, EVENT_DIGEST_LENGTH, isEntry, type Progress } from './record.ts';
+import { dailyActivity, tally } from './tally.ts';
+
+export interface Step {
+  /** `undefined` removes the record. */
+  next: ClientRecord | undefined;
+  /** Amounts that no record stands for. */
+  kept?: Amounts;
+}
+
+/** A pure function from a client's record to what it becomes. `undefined` leaves it as it is. */
+export type Operation = (record: ClientRecord | undefined) => Step | undefined;
+
+/** An include/exclude goal, by codes. */
+export interface DerivedGoal {
+  goal: number;
+  include: number[];
+  exclude: number[];
+}
+
+export type Arrival = Pick<Entry, 'alternative' | 'period' | 'reason' | 'day' | 'labels' | 'awaitingPixel'>;
+
+export interface Conversion {
+  goal: number;
+  day: Day;
+  value: number;
+  eventId: string | undefined;
+  /** Lets the client enter again afterwards. */
+  finish: boolean;
+}
+
+/** An include/exclude goal has no events of its own. */
+function withDerived(goals: Progress[], derived: DerivedGoal[], day: Day): Progress[] {
+  const has = (code: number): boolean => goals.some(({ goal }) => goal === code);
+  const holding = derived.filter(({ include, exclude }) => include.every(has) && !exclude.some(has));
+  const lapsed = derived.filter((each) => !holding.includes(each)).map(({ goal }) => goal);
+  const reached = holding.filter(({ goal }) => !has(goal)).map(({ goal }) => ({ goal, day, events: 0, value: 0 }));
+  return [...goals.filter(({ goal }) => !lapsed.includes(goal)), ...reached];
+}
+
+export function newEntry(arrival: Arrival, derived: DerivedGoal[] = []): Entry {
+  const { alternative, period, reason, day, labels, awaitingPixel } = arrival;
+  const goals = derived.length > 0 ? withDerived([], derived, day) : [];
+  return {
+    alternative,
+    period,
+    reason,
+    day,
+    labels,
+    awaitingPixel,
+    finished: false,
+    repeat: false,
+    confirmed: false,
+    goals,
+    events: [],
+  };
+}
+
+export const read: Operation = () => undefined;
+
+export const erase: Operation = (record) => record && { next: undefined };
+
+/** Puts a record that was made elsewhere, unless the client already has one. */
+export function restore(next: ClientRecord): Operation {
+  return (record) => (record ? undefined : { next });
+}
+
+/** `fraction` is the traffic fraction that let the client in: an exclusion stands until that has risen. */
+export function enrol(entry: Entry, fraction: number): Operation {
+  return (record) => {
+    if (!record) return { next: entry };
+    if (!isEntry(record)) return fraction > record.excludedAt ? { next: entry } : undefined;
+    if (!record.finished || record.awaitingPixel) return undefined;
+    return {
+      next: { ...entry, awaitingPixel: false, repeat: true, events: record.events },
+      kept: asKept(tally(record)),
+    };
+  };
+}
+
+export function exclude(fraction: number): Operation {
+  return restore({ excludedAt: fraction });
+}
+
+export function convert({ goal, day, value, eventId, finish }: Conversion, derived: DerivedGoal[]): Operation {
+  // One order may reach several goals under one id, so an id is a repeat only within its goal.
+  const event = eventId && hash('sha1', `${goal}:${eventId}`, 'base64url').slice(0, EVENT_DIGEST_LENGTH);
+  return (record) => {
+    if (!isEntry(record) || (event && record.events.includes(event))) return undefined;
+    const activity = { goal, day, events: 1, value };
+    const earlier = record.goals.find((progress) => progress.goal === goal);
+    const progress = earlier
+      ? { goal, day: Math.min(earlier.day, day), events: earlier.events + 1, value: earlier.value + value }
+      : activity;
+    const next = {
+      ...record,
+      finished: record.finished || finish,
+      goals: withDerived([...record.goals.filter((other) => other !== earlier), progress], derived, day),
+      events: event ? [...record.events, event].slice(-LIMITS.rememberedEvents) : record.events,
+    };
+    return record.awaitingPixel ? { next } : { next, kept: dailyActivity(record, [activity]) };
+  };
+}
+
+/** Counts an entry that was waiting for the pixel, with all that it did meanwhile. */
+export const confirmEntry: Operation = (record) => {
+  if (!isEntry(record) || !record.awaitingPixel) return undefined;
+  return { next: { ...record, awaitingPixel: false }, kept: dailyActivity(record, record.goals) };
+};
+
+/** Notes in the site-wide record that the client has fetched the pixel. */
+export const confirmClient: Operation = (record) =>
+  isEntry(record) && !record.confirmed ? { next: { ...record, confirmed: true } } : undefined;
+
+/** Several operations as one. */
+export function inOrder(...operations: Operation[]): Operation {
+  return (record) => {
+    let result: Step | undefined;
+    for (const operation of operations) {
+      const step = operation(result ? result.next : record);
+      if (step) result = { next: step.next, kept: addAll({ ...result?.kept }, step.kept ?? {}) };
+    }
+    return result;
+  };
+}

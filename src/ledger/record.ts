@@ -1,0 +1,119 @@
+import type { Day } from '../support/calendar.ts';
+
+/** A client's progress toward one goal. */
+export interface Progress {
+  /** A label's code. */
+  goal: number;
+  /** When it was first reached. */
+  day: Day;
+  events: number;
+  value: number;
+}
+
+/** A client who has entered. Everything that its counters depend on is written here. */
+export interface Entry {
+  /** An index into the experiment's alternatives. */
+  alternative: number;
+  /** Which of the experiment's sets of weights was in force. */
+  period: number;
+  /** The code of the label that says how it was placed. */
+  reason: number;
+  day: Day;
+  /** The codes of its rollup values. */
+  labels: number[];
+  /** Counts nothing until the pixel confirms the client. */
+  awaitingPixel: boolean;
+  /** May enter again as a new participant. */
+  finished: boolean;
+  /** Is not this client's first entry. */
+  repeat: boolean;
+  /** In the site-wide record: the client has fetched the pixel. */
+  confirmed: boolean;
+  goals: Progress[];
+  /** Digests of its latest event ids, oldest first. */
+  events: string[];
+}
+
+/** A client left out by the traffic fraction. */
+export interface Exclusion {
+  excludedAt: number;
+}
+
+export type ClientRecord = Entry | Exclusion;
+
+export function isEntry(record: ClientRecord | undefined): record is Entry {
+  return record !== undefined && 'alternative' in record;
+}
+
+// The stored form is `HEAD;GOAL;GOAL=VALUE#EVENTS` or `!FRACTION`. HEAD and GOAL are packed whole numbers:
+// five bits a character, lowest first, from the alphabet's second half while more follow.
+
+const ALPHABET = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_';
+const DIGITS = new Int8Array(128).map((_, code) => ALPHABET.indexOf(String.fromCharCode(code)));
+export const EVENT_DIGEST_LENGTH = 8;
+
+function pack(numbers: number[]): string {
+  let packed = '';
+  for (let rest of numbers) {
+    for (; rest >= 32; rest = Math.floor(rest / 32)) packed += ALPHABET[32 + (rest % 32)];
+    packed += ALPHABET[rest];
+  }
+  return packed;
+}
+
+function unpack(packed: string): number[] {
+  const numbers: number[] = [];
+  let number = 0;
+  let scale = 1;
+  for (let index = 0; index < packed.length; index++) {
+    const digit = DIGITS[packed.charCodeAt(index)] ?? 0;
+    number += (digit % 32) * scale;
+    scale *= 32;
+    if (digit < 32) {
+      numbers.push(number);
+      number = 0;
+      scale = 1;
+    }
+  }
+  return numbers;
+}
+
+export function encodeRecord(record: ClientRecord): string {
+  if (!isEntry(record)) return `!${record.excludedAt}`;
+  const flags = +record.awaitingPixel | (+record.finished << 1) | (+record.repeat << 2) | (+record.confirmed << 3);
+  let encoded = pack([flags, record.alternative, record.period, record.reason, record.day]) + pack(record.labels);
+  for (const { goal, day, events, value } of record.goals) {
+    encoded += `;${pack([goal, day, events])}${value === 0 ? '' : `=${value}`}`;
+  }
+  return record.events.length > 0 ? `${encoded}#${record.events.join('')}` : encoded;
+}
+
+function decodeProgress(encoded: string): Progress {
+  const [packed = '', value = '0'] = encoded.split('=');
+  const [goal = 0, day = 0, events = 0] = unpack(packed);
+  return { goal, day, events, value: Number(value) };
+}
+
+export function decodeRecord(encoded: string): ClientRecord {
+  if (encoded.startsWith('!')) return { excludedAt: Number(encoded.slice(1)) };
+  const [body = '', digests = ''] = encoded.split('#');
+  const [head = '', ...goals] = body.split(';');
+  const [flags = 0, alternative = 0, period = 0, reason = 0, day = 0, ...labels] = unpack(head);
+  const events: string[] = [];
+  for (let start = 0; start < digests.length; start += EVENT_DIGEST_LENGTH) {
+    events.push(digests.slice(start, start + EVENT_DIGEST_LENGTH));
+  }
+  return {
+    alternative,
+    period,
+    reason,
+    day,
+    labels,
+    awaitingPixel: (flags & 1) !== 0,
+    finished: (flags & 2) !== 0,
+    repeat: (flags & 4) !== 0,
+    confirmed: (flags & 8) !== 0,
+    goals: goals.map(decodeProgress),
+    events,
+  };
+}

@@ -1,0 +1,44 @@
+import type { Store } from '../store/store.ts';
+import { Labels } from './labels.ts';
+import { Ledger } from './ledger.ts';
+
+export const SITE_SPACE = 'site';
+
+export function isSiteSpace(space: string): boolean {
+  return space.split('.')[0] === SITE_SPACE;
+}
+
+/** What site-wide counts can be broken down by, besides the site. */
+export const SITE_ROLLUPS = ['browser', 'os', 'device', 'country', 'referrer'];
+
+/**
+ * Site-wide analytics: a ledger with one alternative that everyone is in. Each site has another of its own,
+ * so that a client who visits two sites counts once in each and once overall.
+ */
+export class SiteLedgers {
+  readonly labels: Labels;
+  readonly overall: Ledger;
+  readonly #bySite = new Map<number, Ledger>();
+
+  constructor(private readonly store: Store) {
+    this.labels = new Labels(store, SITE_SPACE);
+    this.overall = new Ledger(store, SITE_SPACE, this.labels);
+  }
+
+  /** By the code of the site's label. */
+  of(site: number): Ledger {
+    const ledger = this.#bySite.get(site) ?? new Ledger(this.store, `${SITE_SPACE}.${site}`, this.labels);
+    this.#bySite.set(site, ledger);
+    return ledger;
+  }
+
+  /** Every site that has been seen, by name. */
+  async sites(): Promise<Map<string, Ledger>> {
+    await this.labels.load();
+    return new Map(this.labels.values('site').map((site) => [site, this.of(this.labels.code('site', site) as number)]));
+  }
+
+  async all(): Promise<Ledger[]> {
+    return [this.overall, ...(await this.sites()).values()];
+  }
+}
