@@ -1,0 +1,43 @@
+import { LIMITS } from '../support/limits.ts';
+import { networkOf } from './address.ts';
+import type { Visitor } from './visitor.ts';
+
+type ValueOf = (visitor: Visitor) => string | undefined;
+
+const NAMED_ROLLUPS = new Map<string, ValueOf>([
+  ['browser', ({ agent }) => agent.browser],
+  ['device', ({ agent }) => agent.device],
+  ['country', ({ place }) => place?.country],
+  ['browser-version', ({ agent }) => (agent.majorVersion ? `${agent.browser} ${agent.majorVersion}` : agent.browser)],
+  ['os', ({ agent }) => agent.system],
+  ['site', (visitor) => clean(visitor.site())],
+  ['referrer', (visitor) => clean(visitor.referrer())],
+  ['network', ({ address }) => address && networkOf(address)],
+]);
+
+export const ROLLUP_NAMES = [...NAMED_ROLLUPS.keys()];
+export const DEFAULT_ROLLUPS = ['browser', 'device', 'country'];
+
+/** A stranger's text, made fit to store and show. */
+function clean(value: string | undefined): string | undefined {
+  return (
+    value
+      ?.trim()
+      .slice(0, LIMITS.rollupValueLength)
+      .replaceAll(/[\p{Cc}\p{Cs}]/gu, ' ') || undefined
+  );
+}
+
+export interface Rollup {
+  name: string;
+  valueOf: ValueOf;
+}
+
+/** `name` is one of `ROLLUP_NAMES`, `header.NAME` or `attr.NAME`. */
+export function compileRollup(name: string): Rollup {
+  const subject = name.slice(name.indexOf('.') + 1);
+  const ofCaller: ValueOf = name.startsWith('header.')
+    ? (visitor) => clean(visitor.header(subject))
+    : (visitor) => clean(visitor.attribute(subject))?.toLowerCase();
+  return { name, valueOf: NAMED_ROLLUPS.get(name) ?? ofCaller };
+}

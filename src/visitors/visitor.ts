@@ -1,0 +1,118 @@
+import { LRUCache } from 'lru-cache';
+import { fold } from '../support/text.ts';
+import { type Address, type AddressRange, inRanges, isLoopback, parseAddress } from './address.ts';
+import { type Agent, parseAgent } from './agents.ts';
+import { loadGeography } from './geography.ts';
+import { type Place, placeNamed } from './places.ts';
+import { type Caller, callerAddress, type TrustedProxies } from './proxies.ts';
+import { isServerLibrary, judgeAgent, type Pattern } from './robots.ts';
+
+/** What a request says about a client. */
+export interface Visitor {
+  agent: Agent;
+  address: Address | undefined;
+  place: Place | undefined;
+  /** Why this visitor is never counted, if so. */
+  unwanted: 'robot' | 'ignored' | undefined;
+  site(): string | undefined;
+  /** The host that the visitor came from. */
+  referrer(): string | undefined;
+  /** By lower-case name. */
+  attribute(name: string): string | undefined;
+  header(name: string): string | undefined;
+}
+
+/** What the caller passed on as parameters. */
+export interface Facts {
+  user_agent?: string | undefined;
+  ip_address?: string | undefined;
+  location?: string | undefined;
+  url?: string | undefined;
+  referrer?: string | undefined;
+  attr?: ReadonlyMap<string, string> | undefined;
+}
+
+export interface VisitorOptions {
+  robotPattern: Pattern | undefined;
+  ignored: { ranges: AddressRange[]; patterns: Pattern[] };
+  trustedProxies: TrustedProxies | undefined;
+  geoHeader: string | undefined;
+  geoDirectory: string | undefined;
+  /** By lower-case host. */
+  sites: ReadonlyMap<string, string>;
+}
+
+export type DescribeVisitor = (facts: Facts, caller: Caller) => Visitor;
+
+/** No real user agent says anything later than this, and it bounds the work of every pattern. */
+const AGENT_LENGTH = 512;
+const CACHED_AGENTS = 5000;
+
+function parseUrl(url: string | undefined): URL | undefined {
+  if (!url || url === 'null' || url.startsWith('/')) return undefined;
+  const absolute = url.includes('://') ? url : `http://${url}`;
+  return URL.canParse(absolute) ? new URL(absolute) : undefined;
+}
+
+export function visitorDescriber(options: VisitorOptions): DescribeVisitor {
+  const { robotPattern, ignored, trustedProxies, geoHeader, sites } = options;
+  const lookUp = loadGeography(options.geoDirectory);
+  const agents = new LRUCache<string, ReturnType<typeof study>>({ max: CACHED_AGENTS });
+
+  function study(userAgent: string): { agent: Agent; isLibrary: boolean } & ReturnType<typeof judgeAgent> {
+    return {
+      agent: parseAgent(userAgent),
+      isLibrary: isServerLibrary(userAgent),
+      ...judgeAgent(userAgent, robotPattern),
+    };
+  }
+
+  function recall(userAgent: string): ReturnType<typeof study> {
+    const start = userAgent.slice(0, AGENT_LENGTH);
+    let studied = agents.get(start);
+    if (!studied) {
+      // A slice keeps the whole string that it came from alive, which may be a whole request body.
+      const copy = Buffer.from(start).toString();
+      studied = study(copy.trim());
+      agents.set(copy, studied);
+    }
+    return studied;
+  }
+
+  function isIgnored(address: Address): boolean {
+    return inRanges(address, ignored.ranges) || ignored.patterns.some((pattern) => pattern.test(address.toString()));
+  }
+
+  function siteOf(url: URL | undefined): string | undefined {
+    return url && (sites.get(url.host) ?? sites.get(url.hostname) ?? url.hostname);
+  }
+
+  return (facts, caller) => {
+    const header = caller.header('user-agent') ?? '';
+    const studied = recall(facts.user_agent ?? header);
+    const isBackend = header === '' || (facts.user_agent ?? header) !== header || studied.isLibrary;
+    let address: Address | undefined;
+    if (facts.ip_address !== undefined) address = parseAddress(facts.ip_address);
+    else if (!isBackend) address = callerAddress(caller, trustedProxies);
+
+    let verdict = facts.user_agent === undefined ? studied.asHeader : studied.asParameter;
+    if (robotPattern && verdict === 'person' && isBackend) verdict = recall(header).asHeader;
+    let unwanted: Visitor['unwanted'];
+    // Headless Chrome on this machine is somebody testing their own page.
+    if (verdict === 'robot' || (verdict === 'headless' && !isLoopback(address))) unwanted = 'robot';
+    else if (address && isIgnored(address)) unwanted = 'ignored';
+
+    const location = facts.location ?? (caller.header('location') || (geoHeader && caller.header(geoHeader)));
+    return {
+      agent: studied.agent,
+      address,
+      place: location ? placeNamed(location) : address && lookUp(address),
+      unwanted,
+      site: () =>
+        siteOf(parseUrl(facts.url) ?? parseUrl(caller.header('origin')) ?? parseUrl(caller.header('referer'))),
+      referrer: () => parseUrl(facts.referrer)?.hostname,
+      attribute: (name) => facts.attr?.get(name),
+      header: (name) => caller.header(fold(name)),
+    };
+  };
+}
