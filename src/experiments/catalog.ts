@@ -1,0 +1,106 @@
+import { Ledger } from '../ledger/ledger.ts';
+import type { DocumentOutcome, Store, StoredDocument } from '../store/store.ts';
+import { coalesce } from '../support/async.ts';
+import { chunks } from '../support/collections.ts';
+import { randomId } from '../support/ids.ts';
+import { Experiment } from './experiment.ts';
+import type { StoredExperiment } from './stored.ts';
+
+const READ_AT_ONCE = 100;
+const STALE = Symbol('stale');
+
+/** This process's copy of every experiment. It keeps serving while the store is away. */
+export class Catalog {
+  /** Catches up with the store. When nothing has changed, this is one small read. */
+  readonly refresh: () => Promise<void> = coalesce(() => this.#refresh());
+  readonly #experiments = new Map<string, Experiment>();
+  /** The store's stamp as of the last complete refresh. */
+  #stamp: string | undefined | typeof STALE = STALE;
+
+  constructor(private readonly store: Store) {}
+
+  all(): Experiment[] {
+    return [...this.#experiments.values()];
+  }
+
+  cached(name: string): Experiment | undefined {
+    return this.#experiments.get(name);
+  }
+
+  /** Asks the store about a name that is not in the copy, so a new experiment works everywhere at once. */
+  async find(name: string): Promise<Experiment | undefined> {
+    return this.#experiments.get(name) ?? this.reload(name);
+  }
+
+  async reload(name: string): Promise<Experiment | undefined> {
+    const known = this.#experiments.get(name);
+    const document = await this.store.readDocument('experiments', name);
+    if (document?.revision === known?.storeRevision) return known;
+    const current = this.#experiments.get(name);
+    if (document?.revision === current?.storeRevision) return current;
+    // If the copy changed during the read, there is no telling which is newer. The next refresh will.
+    this.#stamp = STALE;
+    const experiment = this.#compile(name, document);
+    if (current === known) this.#keep(name, experiment);
+    return experiment;
+  }
+
+  /** Writes `next` in place of `expected`, unless somebody else has changed it. `undefined` is no experiment. */
+  async save(
+    name: string,
+    expected: Experiment | undefined,
+    next: StoredExperiment | undefined,
+    quota?: number,
+  ): Promise<DocumentOutcome> {
+    const document = next && { revision: randomId(), body: JSON.stringify(next) };
+    const outcome = await this.store.writeDocument({
+      collection: 'experiments',
+      name,
+      expected: expected?.storeRevision,
+      next: document,
+      quota,
+    });
+    if (outcome === 'written') {
+      this.#stamp = STALE;
+      this.#keep(name, this.#compile(name, document));
+    }
+    return outcome;
+  }
+
+  /** An experiment that is not stored, for answering a request that must not create it. */
+  transient(stored: StoredExperiment): Experiment {
+    return new Experiment(stored, undefined, new Ledger(this.store, stored.space));
+  }
+
+  async #refresh(): Promise<void> {
+    const stamp = await this.store.stamp('experiments');
+    if (stamp === this.#stamp) return;
+    this.#stamp = stamp;
+    try {
+      const revisions = await this.store.revisions('experiments');
+      const names = [...new Set([...revisions.keys(), ...this.#experiments.keys()])];
+      const changed = names.filter((name) => revisions.get(name) !== this.#experiments.get(name)?.storeRevision);
+      for (const some of chunks(changed, READ_AT_ONCE)) await Promise.all(some.map((name) => this.reload(name)));
+    } catch (error) {
+      this.#stamp = STALE;
+      throw error;
+    }
+  }
+
+  #compile(name: string, document: StoredDocument | undefined): Experiment | undefined {
+    if (!document) return undefined;
+    const stored = JSON.parse(document.body) as StoredExperiment;
+    const earlier = this.#experiments.get(name);
+    if (earlier?.stored.space !== stored.space)
+      return new Experiment(stored, document.revision, new Ledger(this.store, stored.space));
+    const experiment = new Experiment(stored, document.revision, earlier.ledger);
+    // An edit should not send a bandit back to equal shares until they are next worked out.
+    if (experiment.isBandit && experiment.period === earlier.period) experiment.policy.chance = earlier.policy.chance;
+    return experiment;
+  }
+
+  #keep(name: string, experiment: Experiment | undefined): void {
+    if (experiment) this.#experiments.set(name, experiment);
+    else this.#experiments.delete(name);
+  }
+}

@@ -1,0 +1,66 @@
+import { z } from 'zod';
+import { firstRepeat } from '../../support/collections.ts';
+import { isObject } from '../../support/json.ts';
+import { LIMITS } from '../../support/limits.ts';
+import { fields, inForms, listOf, parsePart, report, word } from '../../support/schemas.ts';
+import { quote } from '../../support/text.ts';
+import { nameSchema } from './names.ts';
+
+/** Split's files write names as Ruby symbols. */
+export const goalNameSchema: z.ZodType<string> = z.preprocess(
+  (value) => (typeof value === 'string' ? value.replace(/^:/, '') : value),
+  nameSchema,
+);
+
+const names = listOf(goalNameSchema, LIMITS.undeclaredGoals).default([]);
+
+const detailedSchema = fields({
+  name: goalNameSchema,
+  type: word(['conversion', 'sum', 'average', 'per-visitor'], { per: 'per-visitor', rate: 'per-visitor' }).default(
+    'conversion',
+  ),
+  format: word(['numeric', 'currency', 'percentage']).default('numeric'),
+  direction: word(['higher', 'lower']).default('higher'),
+  include: names,
+  exclude: names,
+});
+
+export type Goal = z.output<typeof detailedSchema>;
+
+export function simpleGoal(name: string): Goal {
+  return { name, type: 'conversion', format: 'numeric', direction: 'higher', include: [], exclude: [] };
+}
+
+export function isDerived({ include, exclude }: Goal): boolean {
+  return include.length + exclude.length > 0;
+}
+
+function faultOf(goal: Goal, derived: Set<string>): string | undefined {
+  if (!isDerived(goal)) return undefined;
+  if (goal.type !== 'conversion') return 'an include/exclude goal has no value, so it takes no type';
+  const both = goal.include.find((name) => goal.exclude.includes(name));
+  if (both !== undefined) return `${quote(both)} is both included and excluded`;
+  const nested = [...goal.include, ...goal.exclude].find((name) => derived.has(name));
+  return nested && `${quote(nested)} is itself an include/exclude goal; name the goals that it is made of`;
+}
+
+const goalSchema = inForms([goalNameSchema, detailedSchema], (value, context) =>
+  isObject(value) ? parsePart(context, detailedSchema, value) : simpleGoal(parsePart(context, goalNameSchema, value)),
+);
+
+export const goalsSchema: z.ZodType<Goal[]> = listOf(goalSchema, LIMITS.declaredGoals).check(({ value, issues }) => {
+  const repeated = firstRepeat(value.map(({ name }) => name));
+  if (repeated !== undefined) report({ issues }, `${quote(repeated)} is given twice`);
+  const derived = new Set(value.filter(isDerived).map(({ name }) => name));
+  value.forEach((goal, index) => {
+    const fault = faultOf(goal, derived);
+    if (fault) report({ issues }, fault, [index]);
+  });
+});
+
+/** A goal as short as it can be written. */
+export function writeGoal(goal: Goal): unknown {
+  const simple: Record<string, unknown> = simpleGoal(goal.name);
+  const details = Object.entries(goal).filter(([key, value]) => JSON.stringify(value) !== JSON.stringify(simple[key]));
+  return details.length === 0 ? goal.name : { name: goal.name, ...Object.fromEntries(details) };
+}

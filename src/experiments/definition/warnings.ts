@@ -1,0 +1,26 @@
+import type { Definition } from './definition.ts';
+import { isRandom, matchRulesOf, unknownAgentWarnings } from './rules.ts';
+
+/** What is allowed, but may not be what the user meant. */
+export function warningsFor({
+  segmentation_rules: rules,
+  audience = {},
+  alternatives,
+  algorithm,
+}: Definition): string[] {
+  const warnings = unknownAgentWarnings(rules, audience);
+  if (matchRulesOf(rules).length > 0) {
+    warnings.push(
+      'Visitors placed by a rule are counted, but will not be compared: they differ in more than their alternative. To test within a segment, use audience.',
+    );
+  }
+  const hasWeights = alternatives.items.some(({ weight = 1, percent }) => weight !== 1 || percent !== undefined);
+  if (algorithm !== 'weighted' && (hasWeights || rules.some(isRandom))) {
+    warnings.push(`The weights have no effect, because the ${algorithm} algorithm sets the shares itself.`);
+  } else if (hasWeights && rules.some(isRandom)) {
+    warnings.push(
+      "The alternatives' weights have no effect, because the random rule in segmentation_rules has its own.",
+    );
+  }
+  return warnings;
+}

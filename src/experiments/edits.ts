@@ -1,0 +1,69 @@
+import { isDeepStrictEqual } from 'node:util';
+import { MEASURES } from '../ledger/counters.ts';
+import { TABLES } from '../store/store.ts';
+import { type FieldError, invalidFields } from '../support/errors.ts';
+import { quote } from '../support/text.ts';
+import type { Definition } from './definition/definition.ts';
+import { type Goal, isDerived, simpleGoal } from './definition/goals.ts';
+import type { Experiment } from './experiment.ts';
+import { inNewSpace, periodsWith, type StoredExperiment } from './stored.ts';
+
+const REMEDY = 'Pause and reset the experiment first, or create a new one';
+
+function keepsAlternatives(before: Definition, after: Definition): boolean {
+  return before.alternatives.items.every(({ name }, index) => after.alternatives.items[index]?.name === name);
+}
+
+/** Include/exclude goals are written into records as clients convert, so a new meaning would miss those who have. */
+function redefinedGoal(
+  before: Definition,
+  after: Definition,
+  hasConversions: (goal: string) => boolean,
+): string | undefined {
+  const find = ({ goals }: Definition, name: string): Goal =>
+    goals.find((goal) => goal.name === name) ?? simpleGoal(name);
+  const meaning = ({ include, exclude }: Goal): Set<string>[] => [new Set(include), new Set(exclude)];
+  return after.goals.find((goal) => {
+    if (isDeepStrictEqual(meaning(goal), meaning(find(before, goal.name)))) return false;
+    return hasConversions(goal.name) || (isDerived(goal) && goal.include.every(hasConversions));
+  })?.name;
+}
+
+/** The experiment with a new definition. Refuses, with 409, what would make its counts untrue. */
+export async function redefine(experiment: Experiment, definition: Definition): Promise<StoredExperiment> {
+  const { stored, ledger, goals, definition: before } = experiment;
+  const [totals] = await Promise.all([ledger.counters(TABLES.totals), ledger.labels.load()]);
+  const counted = totals.filter(({ amount }) => amount > 0);
+  const hasUncounted = counted.some(({ measure }) => measure === MEASURES.awaitingPixel);
+  const next = { ...stored, definition, periods: periodsWith(stored.periods, definition) };
+
+  if (!hasUncounted && !counted.some(({ measure }) => measure === MEASURES.participants)) {
+    // A client may be entering at this moment, under an index that is about to mean something else.
+    return keepsAlternatives(before, definition) ? next : inNewSpace(next);
+  }
+
+  const conflicts: FieldError[] = [];
+  const refuse = (path: string, reason: string): number => conflicts.push({ path, message: `${reason}. ${REMEDY}` });
+  if (!keepsAlternatives(before, definition)) {
+    refuse(
+      'alternatives',
+      'once there are participants, list every existing alternative in its place; new ones go last, and a weight of 0 retires one',
+    );
+  }
+  if (definition.require_pixel !== before.require_pixel)
+    refuse('require_pixel', 'would change who counts as a participant');
+  if (definition.group !== undefined && definition.group !== before.group) {
+    refuse('group', "the participants may already be in the group's other experiments");
+  }
+  const redefined = redefinedGoal(before, definition, (name) => {
+    const code = goals.knownCode(name);
+    return (
+      (hasUncounted && code !== undefined) ||
+      counted.some(({ goal, measure }) => goal === code && measure === MEASURES.conversions)
+    );
+  });
+  if (redefined !== undefined)
+    refuse('goals', `${quote(redefined)} would be wrong for clients who have already converted`);
+  if (conflicts.length > 0) throw invalidFields(conflicts, 409);
+  return next;
+}

@@ -1,0 +1,92 @@
+import type { Policy } from '../assignment/decide.ts';
+import { compileMatcher } from '../assignment/matchers.ts';
+import { compilePages, type Page } from '../assignment/pages.ts';
+import type { Ledger } from '../ledger/ledger.ts';
+import { at } from '../support/collections.ts';
+import type { JsonObject } from '../support/json.ts';
+import { LIMITS } from '../support/limits.ts';
+import { compileRollup, type Rollup } from '../visitors/rollups.ts';
+import type { Change } from './definition/alternatives.ts';
+import { chanceWeights, type Definition } from './definition/definition.ts';
+import { matchRulesOf } from './definition/rules.ts';
+import { GoalBook, PLAIN } from './goal-book.ts';
+import type { StoredExperiment } from './stored.ts';
+
+export const STATES = ['draft', 'running', 'paused', 'winner', 'archived'] as const;
+export type State = (typeof STATES)[number];
+
+/** An alternative as clients are given it. */
+export interface Served {
+  name: string;
+  changes: Change[];
+  params: JsonObject;
+}
+
+/** One revision of an experiment, compiled for the request path. */
+export class Experiment {
+  readonly name: string;
+  readonly definition: Definition;
+  readonly state: State;
+  readonly alternatives: Served[];
+  readonly hasChanges: boolean;
+  readonly winner: number | undefined;
+  readonly policy: Policy;
+  /** The index of the weight period in force. */
+  readonly period: number;
+  readonly rollups: Rollup[];
+  readonly goals: GoalBook;
+  readonly runsOn: (page: Page) => boolean;
+
+  constructor(
+    readonly stored: StoredExperiment,
+    /** What the store must still have for a change to this experiment to be written. */
+    readonly storeRevision: string | undefined,
+    readonly ledger: Ledger,
+  ) {
+    const { definition, status, winner, periods } = stored;
+    const { items } = definition.alternatives;
+    this.name = definition.name;
+    this.definition = definition;
+    this.state = winner !== undefined && status !== 'archived' ? 'winner' : status;
+    this.alternatives = items.map(({ name, changes = [], params }) => ({
+      name,
+      changes,
+      params: { ...definition.params, ...params },
+    }));
+    this.hasChanges = items.some(({ changes }) => changes !== undefined);
+    this.winner = this.indexOf(winner);
+    this.period = periods.length - 1;
+    this.policy = {
+      enrolling: definition.enrolling,
+      audience: Object.entries(definition.audience ?? {}).map(([kind, words]) => compileMatcher(kind, [words])),
+      rules: matchRulesOf(definition.segmentation_rules).map(([kind, ...entries]) => ({
+        kind,
+        match: compileMatcher(kind, entries),
+      })),
+      chance: this.isBandit
+        ? { reason: 'bandit', weights: items.map(() => 1) }
+        : { reason: 'random', weights: chanceWeights(definition) },
+    };
+    this.rollups = definition.rollups.map(compileRollup);
+    this.goals = new GoalBook({
+      goals: definition.goals,
+      primary: definition.primary_goal ?? PLAIN,
+      labels: ledger.labels,
+      undeclaredLimit: LIMITS.undeclaredGoals,
+    });
+    this.runsOn = compilePages(definition.pages);
+  }
+
+  get isBandit(): boolean {
+    return this.definition.algorithm !== 'weighted';
+  }
+
+  indexOf(name: string | undefined): number | undefined {
+    const index = name === undefined ? -1 : this.alternatives.findIndex((alternative) => alternative.name === name);
+    return index < 0 ? undefined : index;
+  }
+
+  nameOf(alternative: number): string {
+    return at(this.alternatives, alternative).name;
+  }
+}

@@ -1,0 +1,95 @@
+import type { Labels } from '../ledger/labels.ts';
+import type { DerivedGoal } from '../ledger/operations.ts';
+import type { Metric } from '../statistics/sample.ts';
+import { type Goal, isDerived, simpleGoal } from './definition/goals.ts';
+
+/** The name of the plain conversion, and of a page view. */
+export const PLAIN = '';
+
+export function metricOf({ type, direction }: Goal): Metric {
+  return { valued: type !== 'conversion', direction: direction === 'higher' ? 1 : -1 };
+}
+
+export interface GoalBookOptions {
+  goals: Goal[];
+  primary: string;
+  labels: Labels;
+  undeclaredLimit: number;
+}
+
+/** Which goals an experiment, or the site as a whole, takes, and their codes. */
+export class GoalBook {
+  readonly primary: string;
+  readonly #declared: Map<string, Goal>;
+  readonly #derived: Goal[];
+  readonly #isOpen: boolean;
+  readonly #labels: Labels;
+  readonly #undeclaredLimit: number;
+  #derivedCodes: DerivedGoal[] | undefined;
+
+  constructor({ goals, primary, labels, undeclaredLimit }: GoalBookOptions) {
+    const implied = [PLAIN, primary, ...goals.flatMap(({ include, exclude }) => [...include, ...exclude])];
+    this.primary = primary;
+    this.#declared = new Map([...implied.map(simpleGoal), ...goals].map((goal) => [goal.name, goal]));
+    this.#derived = goals.filter(isDerived);
+    this.#derivedCodes = this.#derived.length === 0 ? [] : undefined;
+    this.#isOpen = goals.length === 0;
+    this.#labels = labels;
+    this.#undeclaredLimit = undeclaredLimit;
+  }
+
+  goal(name: string): Goal {
+    return this.#declared.get(name) ?? simpleGoal(name);
+  }
+
+  declares(name: string): boolean {
+    return this.#declared.has(name);
+  }
+
+  /** Whether a client may convert on it. An include/exclude goal follows from others. */
+  accepts(name: string): boolean {
+    const declared = this.#declared.get(name);
+    return declared ? !isDerived(declared) : this.#isOpen;
+  }
+
+  /** Declared goals, then the others that this process has seen. */
+  names(): string[] {
+    return [...new Set([...this.#declared.keys(), ...this.#labels.values('goal')])].filter((name) => name !== PLAIN);
+  }
+
+  /** Whether new undeclared names are being refused for lack of room. */
+  isFull(): boolean {
+    return this.#isOpen && !this.#hasRoom(this.#labels.values('goal'));
+  }
+
+  knownCode(name: string): number | undefined {
+    return this.#labels.code('goal', name);
+  }
+
+  /** Nothing, for an undeclared goal that does not fit. */
+  code(name: string): Promise<number | undefined> {
+    return this.#labels.codeIf('goal', name, (names) => this.declares(name) || this.#hasRoom(names));
+  }
+
+  /** The include/exclude goals, if their codes need no call to the store. */
+  get knownDerived(): DerivedGoal[] | undefined {
+    return this.#derivedCodes;
+  }
+
+  async derived(): Promise<DerivedGoal[]> {
+    const codes = (names: string[]): Promise<number[]> =>
+      Promise.all(names.map((name) => this.#labels.intern('goal', name)));
+    this.#derivedCodes ??= await Promise.all(
+      this.#derived.map(async ({ name, include, exclude }) => ({
+        goal: await this.#labels.intern('goal', name),
+        include: await codes(include),
+        exclude: await codes(exclude),
+      })),
+    );
+    return this.#derivedCodes;
+  }
+
+  #hasRoom(names: string[]): boolean {
+    return names.filter((name) => !this.declares(name)).length < this.#undeclaredLimit;
+  }
+}

@@ -1,0 +1,111 @@
+import { sum } from '../support/collections.ts';
+import { randomId } from '../support/ids.ts';
+import type { JsonObject } from '../support/json.ts';
+import { LIMITS } from '../support/limits.ts';
+import { chanceWeights, type Definition, writeDefinition } from './definition/definition.ts';
+
+export const ORIGINS = ['api', 'participate', 'file', 'import'] as const;
+export const ACTIONS = [
+  'created',
+  'changed',
+  'started',
+  'paused',
+  'resumed',
+  'winner',
+  'winner-cleared',
+  'archived',
+  'reset',
+] as const;
+export type Action = (typeof ACTIONS)[number];
+
+export interface HistoryEntry {
+  at: string;
+  action: Action;
+  /** By field. Long values are left out. */
+  changes?: Record<string, { from?: unknown; to?: unknown }>;
+}
+
+/** A stretch of time in which chance treated every new client alike. */
+export interface WeightPeriod {
+  /** They add up to 1. */
+  shares: number[];
+  /** A bandit set the shares, so `shares` means nothing. */
+  adaptive: boolean;
+}
+
+/** An experiment as the store keeps it. */
+export interface StoredExperiment {
+  definition: Definition;
+  /** Where this run's records and counters are. A reset moves to a new space. */
+  space: string;
+  /** Rises by one with every change. */
+  revision: number;
+  createdAt: string;
+  origin: (typeof ORIGINS)[number];
+  status: 'draft' | 'running' | 'paused' | 'archived';
+  winner?: string | undefined;
+  periods: WeightPeriod[];
+  /** Each request brings its own traffic fraction, as in Sixpack, until an administrator sets one. */
+  fractionFromRequests: boolean;
+  /** Digests of the fields as the configuration file last gave them. */
+  fileDigests?: Record<string, string> | undefined;
+  history: HistoryEntry[];
+}
+
+export function periodsWith(periods: WeightPeriod[], definition: Definition): WeightPeriod[] {
+  const adaptive = definition.algorithm !== 'weighted';
+  const weights = chanceWeights(definition).map((weight) => (adaptive ? 1 : weight));
+  const shares = weights.map((weight) => weight / sum(weights));
+  const last = periods.at(-1);
+  const isSame =
+    last?.adaptive === adaptive &&
+    last.shares.length === shares.length &&
+    shares.every((share, index) => Math.abs(share - (last.shares[index] ?? 0)) < 1e-12);
+  return isSame ? periods : [...periods, { shares, adaptive }];
+}
+
+export function newExperiment(definition: Definition, origin: StoredExperiment['origin']): StoredExperiment {
+  const createdAt = new Date().toISOString();
+  return {
+    definition,
+    space: randomId(),
+    revision: 1,
+    createdAt,
+    origin,
+    status: definition.start_manually ? 'draft' : 'running',
+    periods: periodsWith([], definition),
+    fractionFromRequests: origin === 'participate',
+    history: [{ at: createdAt, action: 'created' }],
+  };
+}
+
+/** The same experiment, with no clients and no counts. */
+export function inNewSpace(stored: StoredExperiment): StoredExperiment {
+  return { ...stored, space: randomId(), periods: periodsWith([], stored.definition) };
+}
+
+const LONGEST_REMEMBERED_VALUE = 500;
+
+function comparable({ definition, winner }: StoredExperiment): JsonObject {
+  return { ...writeDefinition(definition), winner };
+}
+
+export function changesBetween(
+  before: StoredExperiment,
+  after: StoredExperiment,
+): NonNullable<HistoryEntry['changes']> {
+  const [from, to] = [comparable(before), comparable(after)];
+  const changed = Object.keys({ ...from, ...to }).flatMap((field) => {
+    const texts = [from[field], to[field]].map((value) => JSON.stringify(value ?? null));
+    if (texts[0] === texts[1]) return [];
+    const isShort = texts.every(({ length }) => length <= LONGEST_REMEMBERED_VALUE);
+    return [[field, isShort ? { from: from[field] ?? null, to: to[field] ?? null } : {}] as const];
+  });
+  return Object.fromEntries(changed);
+}
+
+export function withHistory(before: StoredExperiment, after: StoredExperiment, action: Action): StoredExperiment {
+  const changes = changesBetween(before, after);
+  const entry = { at: new Date().toISOString(), action, ...(Object.keys(changes).length > 0 && { changes }) };
+  return { ...after, revision: before.revision + 1, history: [...before.history, entry].slice(-LIMITS.history) };
+}

@@ -1,0 +1,56 @@
+import { invalidField, Refusal } from '../support/errors.ts';
+import { quote } from '../support/text.ts';
+import { type Action, inNewSpace, type StoredExperiment } from './stored.ts';
+
+export interface Transition {
+  action: Action;
+  /** Returns the experiment itself where there is nothing to do, so that repeating a command is harmless. */
+  apply(stored: StoredExperiment): StoredExperiment;
+}
+
+export function refuseIfArchived({ status }: StoredExperiment): void {
+  if (status === 'archived')
+    throw new Refusal(409, 'this experiment is archived and can no longer be updated; reset it to run it again');
+}
+
+function toStatus(status: 'running' | 'paused', action: Action): Transition {
+  return {
+    action,
+    apply(stored) {
+      refuseIfArchived(stored);
+      if (stored.status === 'draft' && action !== 'started')
+        throw new Refusal(409, 'this experiment is a draft; start it first');
+      return stored.status === status ? stored : { ...stored, status };
+    },
+  };
+}
+
+export const COMMANDS = {
+  start: toStatus('running', 'started'),
+  pause: toStatus('paused', 'paused'),
+  resume: toStatus('running', 'resumed'),
+  archive: {
+    action: 'archived',
+    apply: (stored) => (stored.status === 'archived' ? stored : { ...stored, status: 'archived' }),
+  },
+  reset: {
+    action: 'reset',
+    apply: (stored) =>
+      inNewSpace({ ...stored, winner: undefined, status: stored.status === 'archived' ? 'running' : stored.status }),
+  },
+} satisfies Record<string, Transition>;
+
+export type Command = keyof typeof COMMANDS;
+
+/** `undefined` clears the winner. */
+export function toWinner(winner: string | undefined): Transition {
+  return {
+    action: winner === undefined ? 'winner-cleared' : 'winner',
+    apply(stored) {
+      const names = stored.definition.alternatives.items.map(({ name }) => name);
+      if (winner !== undefined && !names.includes(winner))
+        throw invalidField('alternative', `must be one of ${names.map(quote).join(', ')}`);
+      return stored.winner === winner ? stored : { ...stored, winner };
+    },
+  };
+}
