@@ -1,0 +1,86 @@
+import type { Core } from '../core/core.ts';
+import type { Experiment, State } from '../experiments/experiment.ts';
+import { MEASURES } from '../ledger/counters.ts';
+import { TABLES } from '../store/store.ts';
+import { chunks } from '../support/collections.ts';
+import { invalidField, Refusal } from '../support/errors.ts';
+import { fold } from '../support/text.ts';
+import { totalOf } from './figures.ts';
+import { type Summary, summarize } from './summary.ts';
+
+const READ_AT_ONCE = 50;
+/** An experiment that a scanner made has the scanner as its only participant. */
+export const UNUSED_PARTICIPANTS = 2;
+
+export interface ListQuery {
+  state?: State | undefined;
+  /** Looked for in names and descriptions. */
+  q?: string | undefined;
+  limit: number;
+  cursor?: string | undefined;
+}
+
+export interface Listing {
+  experiments: Summary[];
+  total: number;
+  next_cursor: string | null;
+}
+
+/** Reads many experiments a few at a time, so that the store keeps serving visitors. */
+export async function mapExperiments<T>(
+  experiments: Experiment[],
+  read: (experiment: Experiment) => Promise<T>,
+): Promise<T[]> {
+  const results: T[] = [];
+  for (const some of chunks(experiments, READ_AT_ONCE)) results.push(...(await Promise.all(some.map(read))));
+  return results;
+}
+
+function positionOf({ stored, name }: Experiment): string {
+  return `${stored.createdAt} ${name}`;
+}
+
+/** Newest first. A cursor is a position, so a page stays right while experiments come and go. */
+export async function listExperiments(core: Core, { state, q = '', limit, cursor }: ListQuery): Promise<Listing> {
+  const after = cursor && Buffer.from(cursor, 'base64url').toString();
+  if (cursor && !/^\d{4}-\S+Z ./.test(after ?? ''))
+    throw invalidField('cursor', 'must be the next_cursor of an earlier page');
+  await core.catalog.refresh();
+  const matching = core.catalog
+    .all()
+    .filter(
+      (each) =>
+        (!state || each.state === state) && fold(`${each.name} ${each.definition.description ?? ''}`).includes(fold(q)),
+    )
+    .sort((a, b) => (positionOf(a) < positionOf(b) ? 1 : -1));
+  const remaining = after ? matching.filter((each) => positionOf(each) < after) : matching;
+  const last = remaining.length > limit ? remaining[limit - 1] : undefined;
+  return {
+    experiments: await mapExperiments(remaining.slice(0, limit), (each) => summarize(core, each)),
+    total: matching.length,
+    next_cursor: last ? Buffer.from(positionOf(last)).toString('base64url') : null,
+  };
+}
+
+/** Those that /participate created, that no administrator has touched, and that have next to no traffic. */
+export async function unusedExperiments({ catalog }: Core): Promise<string[]> {
+  await catalog.refresh();
+  const untouched = catalog.all().filter(({ stored }) => stored.origin === 'participate' && stored.revision === 1);
+  const unused = await mapExperiments(untouched, async ({ name, ledger }) => {
+    const totals = await ledger.counters(TABLES.totals);
+    const clients = totalOf(totals, MEASURES.participants) + totalOf(totals, MEASURES.excluded);
+    return clients <= UNUSED_PARTICIPANTS ? [name] : [];
+  });
+  return unused.flat().sort();
+}
+
+export async function deleteUnusedExperiments(core: Core): Promise<string[]> {
+  const names = await unusedExperiments(core);
+  for (const name of names) {
+    await core.lifecycle.delete(name).catch((error: unknown) => {
+      // Somebody else has just deleted it.
+      if (!(error instanceof Refusal)) throw error;
+    });
+  }
+  return names;
+}

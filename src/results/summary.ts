@@ -1,0 +1,57 @@
+import { z } from 'zod';
+import type { Core } from '../core/core.ts';
+import { writeDefinition } from '../experiments/definition/definition.ts';
+import { type Experiment, STATES } from '../experiments/experiment.ts';
+import { ORIGINS } from '../experiments/stored.ts';
+import { MEASURES } from '../ledger/counters.ts';
+import { sampleOf, totalOf } from './figures.ts';
+import { infer } from './inference.ts';
+import { readTotals } from './report.ts';
+import { verdictSchema } from './verdict.ts';
+
+export const summarySchema = z
+  .looseObject({
+    name: z.string(),
+    alternatives: z
+      .union([z.array(z.unknown()), z.record(z.string(), z.unknown())])
+      .describe('In the form and order given.'),
+    description: z.string().nullable(),
+    segmentation_rules: z.array(z.array(z.unknown())),
+    traffic_fraction: z.number(),
+    state: z.enum(STATES),
+    origin: z.enum(ORIGINS),
+    revision: z.number(),
+    created_at: z.string().describe('YYYY-MM-DD HH:MM'),
+    winner: z.string().describe('Empty while there is none.'),
+    is_archived: z.boolean(),
+    is_paused: z.boolean(),
+    excluded_clients: z.number(),
+    total_participants: z.number(),
+    total_conversions: z.number().describe('Of the primary goal.'),
+    verdict: verdictSchema,
+  })
+  .describe("The definition's fields, with the experiment's state and totals.");
+
+export type Summary = z.infer<typeof summarySchema>;
+
+export async function summarize({ calendar, fractions }: Core, experiment: Experiment): Promise<Summary> {
+  const { stored, definition, goals } = experiment;
+  const [totals, fraction] = await Promise.all([readTotals(experiment), fractions.shown(experiment)]);
+  const { participants, conversions } = sampleOf(totals, goals.knownCode(goals.primary));
+  return {
+    ...(writeDefinition(definition) as Pick<Summary, 'name' | 'alternatives' | 'segmentation_rules'>),
+    description: definition.description ?? null,
+    traffic_fraction: fraction,
+    state: experiment.state,
+    origin: stored.origin,
+    revision: stored.revision,
+    created_at: calendar.minuteOf(stored.createdAt),
+    winner: stored.winner ?? '',
+    is_archived: stored.status === 'archived',
+    is_paused: stored.status === 'paused',
+    excluded_clients: totalOf(totals, MEASURES.excluded),
+    total_participants: participants,
+    total_conversions: conversions,
+    verdict: infer(experiment, totals, goals.primary).verdict,
+  };
+}
