@@ -1,0 +1,122 @@
+import type { z } from 'zod';
+import type { JsonObject } from '../support/json.ts';
+import { VERSION } from '../support/package.ts';
+import { jsonSchemaOf } from '../support/schemas.ts';
+import { failureSchema } from './replies.ts';
+import type { Method, Route, RouteDoc } from './route.ts';
+
+export type JsonSchema = z.core.JSONSchema.BaseSchema;
+type Content = Record<string, { schema: JsonSchema }>;
+
+export interface Operation {
+  operationId: string;
+  summary: string;
+  tags: string[];
+  security: JsonObject[];
+  parameters: {
+    name: string;
+    in: 'path' | 'query';
+    required: boolean;
+    description?: string | undefined;
+    schema: JsonSchema;
+  }[];
+  requestBody?: { required: true; content: Content };
+  responses: Record<string, { description: string; content?: Content }>;
+}
+
+export interface OpenApiDocument extends JsonObject {
+  paths: Record<string, Record<string, Operation>>;
+}
+
+export const TAGS: Record<string, string> = {
+  Visitors: 'Public, with CORS. Each takes a query, or by POST a JSON or form body.',
+  Administration: 'These need the admin token, unless the service is in local mode.',
+  Service: 'Public.',
+};
+
+const TAG_OF = { visitor: 'Visitors', admin: 'Administration', public: 'Service', page: 'Service' };
+const FAILURE = { $ref: '#/components/schemas/Failure' };
+
+function parametersOf({ path }: Route, query: z.ZodType | undefined): Operation['parameters'] {
+  const { properties = {}, required = [] } = query ? jsonSchemaOf(query) : {};
+  const inPath = [...path.matchAll(/:(\w+)/g)].map(([, name = '']) => ({
+    name,
+    in: 'path' as const,
+    required: true,
+    schema: { type: 'string' as const },
+  }));
+  const inQuery = Object.entries(properties as Record<string, JsonSchema>).map(
+    ([name, { description, ...schema }]) => ({
+      name,
+      in: 'query' as const,
+      required: required.includes(name),
+      description,
+      schema,
+      ...(schema.type === 'object' && { style: 'deepObject', explode: true }),
+    }),
+  );
+  return [...inPath, ...inQuery];
+}
+
+function operationOf(route: Route, doc: RouteDoc, method: Method): Operation {
+  const isVisitorPost = route.access === 'visitor' && method === 'POST';
+  const body = isVisitorPost ? doc.parameters : doc.body;
+  const bodyTypes = isVisitorPost ? ['application/json', 'application/x-www-form-urlencoded'] : ['application/json'];
+  const reply: Content =
+    typeof doc.reply === 'string'
+      ? { [doc.reply]: { schema: { type: 'string' } } }
+      : { 'application/json': { schema: jsonSchemaOf(doc.reply, 'output') } };
+  return {
+    operationId: isVisitorPost ? `${route.name}_post` : route.name,
+    summary: doc.summary,
+    tags: [TAG_OF[route.access]],
+    security: route.access === 'admin' ? [{ bearer: [] }, { basic: [] }] : [],
+    parameters: parametersOf(route, isVisitorPost ? undefined : doc.parameters),
+    ...(body && {
+      requestBody: {
+        required: true,
+        content: Object.fromEntries(bodyTypes.map((type) => [type, { schema: jsonSchemaOf(body) }])),
+      },
+    }),
+    responses: {
+      200: { description: 'Success.', content: reply },
+      default: {
+        description: 'A failure.',
+        content: { 'application/json': { schema: doc.error ? jsonSchemaOf(doc.error, 'output') : FAILURE } },
+      },
+    },
+  };
+}
+
+/** Describes the routes, from the schemas that check their requests. */
+export function openApiDocument(routes: Route[], basePath: string): OpenApiDocument {
+  const paths: OpenApiDocument['paths'] = {};
+  for (const route of routes) {
+    const { doc } = route;
+    if (!doc) continue;
+    const path = route.path.replaceAll(/:(\w+)/g, '{$1}');
+    paths[path] = {
+      ...paths[path],
+      ...Object.fromEntries(route.methods.map((method) => [method.toLowerCase(), operationOf(route, doc, method)])),
+    };
+  }
+  return {
+    openapi: '3.1.0',
+    info: {
+      title: 'sixpack-ts',
+      version: VERSION,
+      description: 'A/B testing over HTTP.',
+      license: { name: 'MIT', identifier: 'MIT' },
+    },
+    servers: [{ url: basePath || '/' }],
+    tags: Object.entries(TAGS).map(([name, description]) => ({ name, description })),
+    paths,
+    components: {
+      schemas: { Failure: jsonSchemaOf(failureSchema, 'output') },
+      securitySchemes: {
+        bearer: { type: 'http', scheme: 'bearer' },
+        basic: { type: 'http', scheme: 'basic', description: 'Any user, with the token as password.' },
+      },
+    },
+  };
+}

@@ -1,0 +1,99 @@
+import type { z } from 'zod';
+import type { Visit } from '../../clients/visit.ts';
+import type { Core } from '../../core/core.ts';
+import type { Calendar, Day } from '../../support/calendar.ts';
+import { invalidField, invalidFields, Refusal } from '../../support/errors.ts';
+import { LIMITS } from '../../support/limits.ts';
+import { fieldErrors, jsonSchemaOf } from '../../support/schemas.ts';
+
+import type { Pairs } from '../parameters.ts';
+import type { Call } from '../route.ts';
+import { FIXED_MESSAGES, type VisitParameters } from './schemas.ts';
+
+/** Parameters by name: text, a list for a repeated one, or a map for `NAME.KEY`. */
+export type Gathered = Record<string, string | string[] | Map<string, string> | undefined>;
+
+/** For these, an empty value is a mistake and not an absence. */
+const NEVER_EMPTY = ['kpi', 'goal'];
+
+export function missingArguments(names: string[]): Refusal {
+  const message = 'is required. In a shell, put the URL in quotes: an unquoted & ends the command';
+  return new Refusal(
+    400,
+    'missing arguments',
+    names.map((path) => ({ path, message })),
+  );
+}
+
+/** Reads the parameters of one route, as its schema describes them. Others are ignored. */
+export class ParameterReader<Parameters> {
+  readonly #types: Map<string, unknown>;
+  readonly #required: string[];
+
+  constructor(private readonly schema: z.ZodType<Parameters>) {
+    const { properties = {}, required = [] } = jsonSchemaOf(schema);
+    this.#types = new Map(
+      Object.entries(properties).map(([name, property]) => [name, typeof property === 'object' && property.type]),
+    );
+    this.#required = required;
+  }
+
+  readonly isKnown = (name: string): boolean => this.#types.has(name);
+
+  gather(pairs: Pairs): Gathered {
+    const gathered: Gathered = {};
+    for (const [written, value] of pairs) {
+      // PHP and Rails write lists as name[] or name[0].
+      const name = this.#types.has(written) ? written : (written.split(/[.[]/, 1)[0] as string);
+      const type = this.#types.get(name);
+      const earlier = gathered[name];
+      if (type === 'array') {
+        if (Array.isArray(earlier)) earlier.push(value);
+        else if (value !== '') gathered[name] = [value];
+      } else if (type === 'object') {
+        const key = written.slice(name.length + 1).replace(/\]$/, '');
+        gathered[name] = (earlier instanceof Map ? earlier : new Map<string, string>()).set(
+          name === 'attr' ? key.toLowerCase() : key,
+          value,
+        );
+      } else if (type !== undefined && name === written && (value !== '' || NEVER_EMPTY.includes(name))) {
+        gathered[name] ??= value;
+      }
+    }
+    return gathered;
+  }
+
+  check(gathered: Gathered): Parameters {
+    const result = this.schema.safeParse(gathered);
+    if (result.success) return result.data;
+    const missing = this.#required.filter((name) => gathered[name] === undefined);
+    if (missing.length > 0) throw missingArguments(missing);
+    const errors = fieldErrors(result.error);
+    const fixed = FIXED_MESSAGES[errors[0]?.path ?? ''];
+    throw fixed ? new Refusal(400, fixed, errors) : invalidFields(errors);
+  }
+}
+
+function dayOfRequest(calendar: Calendar, datetime: string | undefined): Day {
+  const today = calendar.today();
+  if (datetime === undefined) return today;
+  const day = calendar.parse(datetime.trim());
+  if (day === undefined)
+    throw invalidField('datetime', 'must be ISO 8601 (2026-05-17T09:30:00Z), "YYYY-MM-DD HH:MM" or RFC 2822');
+  if (day < today - LIMITS.daysBack || day > today + LIMITS.daysAhead)
+    throw invalidField('datetime', 'the limit is three years back and one day ahead');
+  return day;
+}
+
+export type VisitOf = (call: Call, parameters: VisitParameters & { prefetch?: boolean | undefined }) => Visit;
+
+export function visitReader({ calendar, settings, describeVisitor }: Core): VisitOf {
+  return (call, parameters) => ({
+    clientId: parameters.client_id,
+    visitor: describeVisitor(parameters, call),
+    day: dayOfRequest(calendar, parameters.datetime),
+    readOnly: parameters.prefetch === true || call.method === 'HEAD',
+    confirms: parameters.confirm === true,
+    deadline: Date.now() + settings.store_timeout_ms,
+  });
+}
