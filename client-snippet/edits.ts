@@ -1,0 +1,124 @@
+import { timeout } from './options.ts';
+
+/** One change, made to one node. */
+export interface Edit {
+  /** Whether the page has left it alone. */
+  holds(): boolean;
+  /** Puts back whatever the page has not itself changed since. */
+  undo(): void;
+}
+
+/** Not a property that a user can write: hides the node while its change is unknown. */
+export const VEIL = '';
+
+const ownNodes = new WeakSet<Node>();
+
+export function isOwn(node: Node | null): boolean {
+  return !!node && (ownNodes.has(node) || isOwn(node.parentNode));
+}
+
+/** An animation touches neither markup nor style sheets, and ends by itself even if this script never runs again. */
+export function veil(element: Element): Edit {
+  const animation = element.animate({ opacity: [0, 0] }, timeout);
+  // Count from now, and not from the first frame.
+  animation.startTime = performance.now();
+  return { holds: () => true, undo: () => animation.cancel() };
+}
+
+function editValue<T>(get: () => T, set: (value: T) => void, value: T): Edit {
+  const original = get();
+  set(value);
+  const written = get();
+  const holds = (): boolean => get() === written;
+  return { holds, undo: () => holds() && set(original) };
+}
+
+function editText(node: Node, text: string | null): Edit {
+  return editValue(
+    () => node.nodeValue,
+    (value) => {
+      node.nodeValue = value;
+    },
+    text,
+  );
+}
+
+function editChildren(element: Element, children: Node[]): Edit {
+  const original = [...element.childNodes];
+  for (const child of children) ownNodes.add(child);
+  element.textContent = '';
+  element.append(...children);
+  const arePresent = (): boolean => children.every((child) => child.parentNode === element);
+  return {
+    holds: () => arePresent() && element.childNodes.length === children.length,
+    undo() {
+      const isStillOurs = children[0] ? children.some((child) => child.parentNode === element) : !element.firstChild;
+      for (const child of children) (child as ChildNode).remove();
+      if (isStillOurs) element.prepend(...original);
+    },
+  };
+}
+
+/** React keeps references to its text nodes, and fails if they are taken away. */
+function editPlainContent(element: Element, text: string): Edit {
+  const nodes = [...element.childNodes].filter((node) => node instanceof Text);
+  if (element.firstElementChild || !nodes[0]) return editChildren(element, [new Text(text)]);
+  const edits = nodes.map((node, index) => editText(node, index ? '' : text));
+  return {
+    holds: () => element.textContent === text && !element.firstElementChild,
+    undo() {
+      for (const edit of edits) edit.undo();
+    },
+  };
+}
+
+interface Policy {
+  createHTML(html: string): string;
+}
+let policy: Policy | undefined;
+
+function editHtml(element: Element, html: string): Edit {
+  if (!/[<&]/.test(html)) return editPlainContent(element, html);
+  const asIs = { createHTML: (text: string) => text };
+  policy ??=
+    (window as { trustedTypes?: { createPolicy(name: string, rules: Policy): Policy } }).trustedTypes?.createPolicy(
+      'sixpack',
+      asIs,
+    ) ?? asIs;
+  const template = document.createElement('template');
+  template.innerHTML = policy.createHTML(html);
+  const { content } = template;
+  return content.firstElementChild
+    ? editChildren(element, [...content.childNodes])
+    : editPlainContent(element, content.textContent ?? '');
+}
+
+function editStyle({ style }: HTMLElement, property: string, value: string | null): Edit {
+  const name = property.startsWith('--') ? property : property.replace(/[A-Z]/g, '-$&').toLowerCase();
+  const get = (): string => `${style.getPropertyValue(name)}!${style.getPropertyPriority(name)}`;
+  const set = (text: string): void => {
+    const [bare = '', priority] = text.split(/\s*!\s*(?=(?:important)?\s*$)/);
+    style.setProperty(name, bare, priority);
+  };
+  return editValue(get, set, value ?? '');
+}
+
+function editAttribute(element: Element, name: string, value: string | null): Edit {
+  const set = (text: string | null): void => {
+    if (text === null) element.removeAttribute(name);
+    // A Content-Security-Policy forbids the style attribute, but allows the same through the object model.
+    else if (name === 'style') (element as HTMLElement).style.cssText = text;
+    else element.setAttribute(name, text);
+  };
+  return editValue(() => element.getAttribute(name), set, value);
+}
+
+export function edit(node: Node, property: string, value: string | null): Edit {
+  if (!(node instanceof Element)) return editText(node, property === VEIL ? node.nodeValue : value);
+  if (property === VEIL) return veil(node);
+  if (/^innerhtml$/i.test(property)) return editHtml(node, value ?? '');
+  if (/^textcontent$/i.test(property)) return editPlainContent(node, value ?? '');
+  return property.startsWith('style.')
+    ? editStyle(node as HTMLElement, property.slice(6), value)
+    : editAttribute(node, property, value);
+}
