@@ -1,0 +1,142 @@
+import type { Child } from 'hono/jsx';
+import type { State } from '../experiments/experiment.ts';
+import type { Verdict } from '../results/verdict.ts';
+import type { Element } from './layout.tsx';
+
+export const STATE_LABELS: Record<State, string> = {
+  draft: 'Draft',
+  running: 'Running',
+  paused: 'Paused',
+  winner: 'Winner chosen',
+  archived: 'Archived',
+};
+
+const VERDICT_LABELS: Record<Verdict['state'], string> = {
+  adaptive: 'Adapting',
+  'not-randomized': 'Not randomised',
+  'sample-ratio-mismatch': 'Uneven split',
+  'not-enough-data': 'Not enough data',
+  winner: 'Winner',
+  'no-difference-yet': 'No difference yet',
+};
+
+export function verdictLabel({ state, alternative }: Verdict): string {
+  return alternative === null ? VERDICT_LABELS[state] : `${VERDICT_LABELS[state]}: ${alternative}`;
+}
+
+export function StateBadge({ state }: { state: State }): Element {
+  return <span class={`badge ${state}`}>{STATE_LABELS[state]}</span>;
+}
+
+export function Heading({
+  title,
+  lead,
+  badge,
+  children,
+}: {
+  title: string;
+  lead?: Child;
+  badge?: Child;
+  children?: Child;
+}): Element {
+  return (
+    <div class="heading">
+      <div>
+        <div class="title">
+          <h1>{title}</h1>
+          {badge}
+        </div>
+        {lead && <p class="muted">{lead}</p>}
+      </div>
+      {children && <div class="actions">{children}</div>}
+    </div>
+  );
+}
+
+export function Card({ title, lead, children }: { title: string; lead?: Child; children: Child }): Element {
+  return (
+    <section class="card">
+      <h2>{title}</h2>
+      {lead && <p class="muted">{lead}</p>}
+      {children}
+    </section>
+  );
+}
+
+export function Message({ tone, children }: { tone: 'good' | 'warning' | 'bad'; children: Child }): Element {
+  return (
+    <div class={`message ${tone}`} role={tone === 'bad' ? 'alert' : 'status'}>
+      {children}
+    </div>
+  );
+}
+
+/** On a narrow screen each row becomes a card, with the column's name beside each cell. */
+export function Table({
+  columns,
+  rows,
+  class: name = '',
+}: {
+  columns: string[];
+  rows: Child[][];
+  class?: string;
+}): Element {
+  return (
+    <table class={name}>
+      <thead>
+        <tr>
+          {columns.map((column) => (
+            <th scope="col">{column}</th>
+          ))}
+        </tr>
+      </thead>
+      <tbody>
+        {rows.map(([first, ...cells]) => (
+          <tr>
+            <th scope="row">{first}</th>
+            {cells.map((cell, index) => (
+              <td data-label={columns[index + 1]}>
+                <div>{cell}</div>
+              </td>
+            ))}
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  );
+}
+
+/** A figure with a smaller line under it. */
+export function Figure({ children, note }: { children: Child; note?: Child }): Element {
+  return (
+    <>
+      <span class="figure">{children}</span>
+      {note && <small>{note}</small>}
+    </>
+  );
+}
+
+export function Snippet({ label, code }: { label: string; code: string }): Element {
+  return (
+    <div class="snippet">
+      <span>{label}</span>
+      <button type="button" class="quiet" data-copy aria-label={`Copy: ${label}`}>
+        Copy
+      </button>
+      <pre>
+        <code>{code}</code>
+      </pre>
+    </div>
+  );
+}
+
+export interface ChartData {
+  dates: string[];
+  lines: { name: string; points: (number | null)[] }[];
+  unit: 'percent' | 'number';
+}
+
+/** Drawn by the dashboard's script. The same figures belong in a table nearby. */
+export function Chart({ data, label }: { data: ChartData; label: string }): Element {
+  return <figure class="chart" aria-label={label} data-chart={JSON.stringify(data)} />;
+}

@@ -1,0 +1,113 @@
+import type { Experiment } from '../../experiments/experiment.ts';
+import type { HistoryEntry } from '../../experiments/stored.ts';
+import type { Call } from '../../http/route.ts';
+import type { Calendar } from '../../support/calendar.ts';
+import { Card, Snippet } from '../components.tsx';
+import { Input } from '../controls.tsx';
+import type { Element } from '../layout.tsx';
+import type { Links } from '../links.ts';
+
+const ACTION_LABELS: Record<HistoryEntry['action'], string> = {
+  created: 'Created',
+  changed: 'Changed',
+  started: 'Started',
+  paused: 'Paused',
+  resumed: 'Resumed',
+  winner: 'Winner chosen',
+  'winner-cleared': 'Winner cleared',
+  archived: 'Archived',
+  reset: 'Reset',
+};
+
+/** The service's address, as the administrator's browser reaches it. */
+export function originOf(call: Call, links: Links): string {
+  const host =
+    /^[\w.:[\]-]+$/.exec(call.header('x-forwarded-host') ?? call.header('host') ?? '')?.[0] ?? 'localhost:5000';
+  return `${call.isHttps ? 'https' : 'http'}://${host}${links.basePath}`;
+}
+
+/** The page that the user typed, or else the first of the experiment's that is a whole address. */
+function previewPage({ definition }: Experiment, typed: string | undefined): URL | undefined {
+  const candidates = typed
+    ? [typed.includes('://') ? typed : `https://${typed}`]
+    : definition.pages.map((pattern) => pattern.replace(/\*$/, ''));
+  const usable = candidates
+    .map((each) => each.trim())
+    .find((each) => /^https?:\/\/[^*]+$/i.test(each) && URL.canParse(each));
+  return usable === undefined ? undefined : new URL(usable);
+}
+
+export function SetupCard({
+  experiment,
+  origin,
+  typedPage,
+}: {
+  experiment: Experiment;
+  origin: string;
+  typedPage: string | undefined;
+}): Element {
+  const { name, alternatives, goals } = experiment;
+  const page = previewPage(experiment, typedPage);
+  const previewOf = (alternative: string): string => {
+    const url = new URL(page ?? '');
+    url.searchParams.set(`sixpack-force-${name}`, alternative);
+    return url.href;
+  };
+  const query = `experiment=${encodeURIComponent(name)}&client_id=CLIENT_ID`;
+  const kpi = goals.accepts(goals.primary) ? goals.primary : (goals.goal(goals.primary).include[0] ?? '');
+  const errors = typedPage && !page ? [{ path: 'page', message: 'must be an http or https address' }] : [];
+  return (
+    <Card title="Use it">
+      <Snippet
+        label="In your page's head"
+        code={`<script src="${origin}/sixpack.js" data-experiments="${name}"></script>`}
+      />
+      <Snippet label="Participate from a backend" code={`curl '${origin}/participate?${query}'`} />
+      <Snippet
+        label="Convert from a backend"
+        code={`curl '${origin}/convert?${query}${kpi && `&kpi=${encodeURIComponent(kpi)}`}'`}
+      />
+      <form class="filters" action="#page">
+        <Input
+          name="page"
+          label="Preview on this page"
+          value={typedPage ?? page?.href}
+          placeholder="https://example.com/pricing"
+          errors={errors}
+        />
+        <button type="submit">Make links</button>
+      </form>
+      {page && (
+        <div class="actions">
+          {alternatives.map((each) => (
+            <a class="button" href={previewOf(each.name)} target="_blank" rel="noreferrer">
+              Preview {each.name}
+            </a>
+          ))}
+        </div>
+      )}
+    </Card>
+  );
+}
+
+export function HistoryCard({ history, calendar }: { history: HistoryEntry[]; calendar: Calendar }): Element {
+  return (
+    <Card title="History">
+      <ol class="history">
+        {history.toReversed().map(({ at, action, changes = {} }) => (
+          <li>
+            <time datetime={at}>{calendar.minuteOf(at)}</time>
+            <div>
+              {ACTION_LABELS[action]}
+              {Object.entries(changes).map(([field, change]) => (
+                <small>
+                  {'to' in change ? `${field}: ${JSON.stringify(change.from)} → ${JSON.stringify(change.to)}` : field}
+                </small>
+              ))}
+            </div>
+          </li>
+        ))}
+      </ol>
+    </Card>
+  );
+}

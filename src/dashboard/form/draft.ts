@@ -1,0 +1,175 @@
+import { weightsOf } from '../../experiments/definition/alternatives.ts';
+import type { Definition } from '../../experiments/definition/definition.ts';
+import { groupBy } from '../../support/collections.ts';
+import { type FieldError, invalidField, Refusal } from '../../support/errors.ts';
+import { type JsonObject, parseJson } from '../../support/json.ts';
+import { toNumber } from '../../support/schemas.ts';
+
+export type Row = Record<string, string>;
+
+/** The experiment form exactly as typed, so that it can be shown again whatever is wrong with it. */
+export interface Draft {
+  values: Row;
+  alternatives: { values: Row; changes: Row[] }[];
+  goals: Row[];
+  audience: Row[];
+}
+
+export const FLAGS = ['start_manually', 'enrolling', 'resettable', 'require_pixel'] as const;
+
+export function toPercent(fraction: number): string {
+  return String(Number((fraction * 100).toPrecision(12)));
+}
+
+export function fromPercent(typed: string): number {
+  const percent = toNumber(typed.replace('%', '').replace(',', '.'));
+  if (typeof percent === 'number' && percent >= 0 && percent <= 100) return Number((percent / 100).toPrecision(12));
+  throw invalidField('traffic_fraction', 'must be a percentage from 0 to 100');
+}
+
+function asJson(value: unknown): string {
+  return value === undefined || (Array.isArray(value) && value.length === 0) ? '' : JSON.stringify(value);
+}
+
+export function draftOf(definition: Definition): Draft {
+  const {
+    name,
+    description = '',
+    primary_goal = '',
+    algorithm,
+    group = '',
+    alternatives,
+    goals,
+    audience = {},
+  } = definition;
+  const weights = weightsOf(alternatives.items);
+  return {
+    values: {
+      ...{ name, description, primary_goal, algorithm, group },
+      ...Object.fromEntries(FLAGS.map((flag) => [flag, String(definition[flag])])),
+      traffic_fraction: toPercent(definition.traffic_fraction),
+      epsilon: String(definition.epsilon),
+      pages: definition.pages.join('\n'),
+      rollups: definition.rollups.join(', '),
+      segmentation_rules: asJson(definition.segmentation_rules),
+      params: asJson(definition.params),
+    },
+    alternatives: alternatives.items.map((item, index) => ({
+      values: {
+        name: item.name,
+        weight: String(weights[index]),
+        params: asJson(item.params),
+        hadChanges: String(item.changes !== undefined),
+      },
+      changes: (item.changes ?? []).map(([selector, property, value]) => ({
+        selector,
+        property,
+        value: value ?? '',
+        remove: String(value === null),
+      })),
+    })),
+    goals: goals.map((goal) => ({ ...goal, include: goal.include.join(', '), exclude: goal.exclude.join(', ') })),
+    audience: Object.entries(audience).map(([kind, words]) => ({ kind, words: words.join(', ') })),
+  };
+}
+
+/** The members of `PREFIX.0.…`, `PREFIX.1.…` and so on. */
+function rowsUnder(fields: Row, prefix: string): Row[] {
+  const members = Object.entries(fields).flatMap(([name, value]) => {
+    const [, index, rest = ''] =
+      (name.startsWith(`${prefix}.`) && /^(\d+)\.(.+)$/.exec(name.slice(prefix.length + 1))) || [];
+    return index === undefined ? [] : [{ index, rest, value }];
+  });
+  return [...groupBy(members, ({ index }) => index).values()].map((row) =>
+    Object.fromEntries(row.map(({ rest, value }) => [rest, value])),
+  );
+}
+
+export function readDraft(form: ReadonlyMap<string, string>): Draft {
+  const values = Object.fromEntries(form);
+  return {
+    values,
+    alternatives: rowsUnder(values, 'alternatives').map((row) => ({ values: row, changes: rowsUnder(row, 'changes') })),
+    goals: rowsUnder(values, 'goals'),
+    audience: rowsUnder(values, 'audience'),
+  };
+}
+
+/** Emptying a row is how it is removed. */
+export function withoutBlankRows({ values, alternatives, goals, audience }: Draft): Draft {
+  const hasAny = (row: Row, ...names: string[]): boolean => names.some((name) => row[name]?.trim());
+  return {
+    values,
+    alternatives: alternatives
+      .map((row) => ({ ...row, changes: row.changes.filter((change) => hasAny(change, 'selector', 'value')) }))
+      .filter((row) => hasAny(row.values, 'name', 'params') || row.changes.length > 0),
+    goals: goals.filter((row) => hasAny(row, 'name', 'include', 'exclude')),
+    audience: audience.filter((row) => hasAny(row, 'words')),
+  };
+}
+
+function split(text: string | undefined, separator: string): string[] {
+  return (text ?? '')
+    .split(separator)
+    .map((item) => item.trim())
+    .filter(Boolean);
+}
+
+/** The definition's fields, with `null` for those left empty, and what could not be read at all. */
+export function fieldsOf({ values, alternatives, goals, audience }: Draft): {
+  fields: JsonObject;
+  errors: FieldError[];
+} {
+  const errors: FieldError[] = [];
+  function read<T>(path: string, text: string | undefined, parse: (text: string) => T): T | null {
+    try {
+      return text?.trim() ? parse(text) : null;
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      errors.push({ path, message: error.errors[0]?.message ?? error.message });
+      return null;
+    }
+  }
+
+  const conditions = [...groupBy(audience, ({ kind = '' }) => kind.trim())].map(([kind, rows]) => [
+    kind,
+    rows.flatMap(({ words }) => split(words, ',')),
+  ]);
+  const fields = {
+    ...Object.fromEntries(
+      ['name', 'description', 'primary_goal', 'algorithm', 'epsilon', 'group'].map((name) => [
+        name,
+        values[name]?.trim() || null,
+      ]),
+    ),
+    ...Object.fromEntries(FLAGS.map((flag) => [flag, values[flag] === 'true'])),
+    traffic_fraction: read('traffic_fraction', values.traffic_fraction, fromPercent),
+    pages: split(values.pages, '\n'),
+    rollups: split(values.rollups, ','),
+    segmentation_rules: read('segmentation_rules', values.segmentation_rules, parseJson),
+    params: read('params', values.params, parseJson),
+    alternatives: alternatives.map(({ values: { name = '', weight = '', params, hadChanges }, changes }, index) => ({
+      name,
+      weight: ['', '1'].includes(weight.trim()) ? null : weight,
+      params: read(`alternatives.${index}.params`, params, parseJson),
+      changes:
+        changes.length > 0 || hadChanges === 'true'
+          ? changes.map(({ selector, property, value = '', remove }) => [
+              selector,
+              property,
+              remove === 'true' ? null : value,
+            ])
+          : null,
+    })),
+    goals: goals.map(({ name, type, format, direction, include, exclude }) => ({
+      name,
+      type,
+      format,
+      direction,
+      include: split(include, ','),
+      exclude: split(exclude, ','),
+    })),
+    audience: conditions.length > 0 ? Object.fromEntries(conditions) : null,
+  };
+  return { fields, errors };
+}

@@ -1,0 +1,158 @@
+import type { FieldError } from '../../support/errors.ts';
+import { Card, Heading, Message } from '../components.tsx';
+import { Checkbox, ErrorText, errorsAt, Input, Select, TextArea } from '../controls.tsx';
+import { type Element, useLinks } from '../layout.tsx';
+import type { Draft } from './draft.ts';
+import { AddButton, AlternativeRow, AudienceRow, GoalRow, ownErrors } from './rows.tsx';
+
+export interface FormState {
+  /** Absent for a new experiment. */
+  editing: string | undefined;
+  draft: Draft;
+  errors: FieldError[];
+  /** What went wrong, as a whole. */
+  problem?: string | undefined;
+}
+
+const ADVANCED = [
+  'algorithm',
+  'epsilon',
+  'group',
+  'rollups',
+  'segmentation_rules',
+  'params',
+  'enrolling',
+  'resettable',
+  'require_pixel',
+];
+const SUGGESTIONS = {
+  properties: ['innerHTML', 'textContent', 'src', 'href', 'class', 'style.color', 'style.display', 'redirect'],
+  kinds: ['location', 'user-agent', 'site', 'attr.plan'],
+};
+
+export function ExperimentForm({ editing, draft, errors, problem }: FormState): Element {
+  const links = useLinks();
+  const field = (name: string): { name: string; value: string | undefined; errors: FieldError[] } => ({
+    name,
+    value: draft.values[name],
+    errors,
+  });
+
+  return (
+    <form method="post" class="editor" data-guard={problem || draft.values.add ? 'dirty' : ''}>
+      <input type="hidden" name="seen" value={draft.values.seen} />
+      <Heading title={editing === undefined ? 'New experiment' : `Edit “${editing}”`}>
+        {/* Enter presses a form's first button, which must not be one that adds a row. */}
+        <button type="submit">Save</button>
+      </Heading>
+      {problem && <Message tone="bad">Not saved. {problem}</Message>}
+
+      <Card title="Basics">
+        <div class="row audience">
+          <Input {...field('name')} label="Name" readonly={editing !== undefined} placeholder="checkout-button" />
+          <TextArea
+            {...field('description')}
+            label="Description (optional)"
+            rows={1}
+            placeholder="What do you want to learn?"
+          />
+        </div>
+      </Card>
+
+      <Card
+        title="Alternatives"
+        lead="Page changes are applied by the browser script; leave them out if your own code shows each alternative. To remove a row, empty it."
+      >
+        <ErrorText errors={ownErrors(errors, 'alternatives')} />
+        {draft.alternatives.map((row, index) => (
+          <AlternativeRow row={row} path={`alternatives.${index}`} errors={errors} index={index} />
+        ))}
+        <AddButton path="alternatives">Add an alternative</AddButton>
+      </Card>
+
+      <Card title="Goals" lead="With none listed, any goal name is taken.">
+        <ErrorText errors={ownErrors(errors, 'goals')} />
+        {draft.goals.map((row, index) => (
+          <GoalRow row={row} path={`goals.${index}`} errors={errors} />
+        ))}
+        <AddButton path="goals">Add a goal</AddButton>
+        <Input
+          {...field('primary_goal')}
+          label="Primary goal (optional)"
+          hint="It decides the verdict. If empty, the plain conversion does."
+        />
+      </Card>
+
+      <Card title="Who takes part" lead="A visitor must meet every condition. Those who do are placed at random.">
+        <div class="row audience">
+          <Input {...field('traffic_fraction')} label="Traffic (%)" numeric />
+          <TextArea
+            {...field('pages')}
+            label="Pages (optional)"
+            rows={1}
+            placeholder="https://example.com/pricing*"
+            hint="One to a line. The browser script runs the experiment on these without being told."
+          />
+        </div>
+        <ErrorText errors={ownErrors(errors, 'audience')} />
+        {draft.audience.map((row, index) => (
+          <AudienceRow row={row} path={`audience.${index}`} errors={errors} />
+        ))}
+        <AddButton path="audience">Add a condition</AddButton>
+        {editing === undefined ? (
+          <Checkbox {...field('start_manually')} label="Create as a draft, to be started later" />
+        ) : (
+          <input type="hidden" name="start_manually" value={draft.values.start_manually} />
+        )}
+      </Card>
+
+      <details class="card" open={ADVANCED.some((name) => errorsAt(errors, name).length > 0)}>
+        <summary>Advanced</summary>
+        <div class="row thirds">
+          <Select
+            {...field('algorithm')}
+            label="Algorithm"
+            options={[
+              ['weighted', 'Fixed weights'],
+              ['thompson', 'Bandit: Thompson'],
+              ['epsilon-greedy', 'Bandit: epsilon-greedy'],
+            ]}
+          />
+          <Input {...field('epsilon')} label="Epsilon" numeric hint="For epsilon-greedy." />
+          <Input {...field('group')} label="Group" hint="A client is in one experiment of a group." />
+        </div>
+        <Input
+          {...field('rollups')}
+          label="Breakdowns"
+          hint="Any of browser, device, country, browser-version, os, site, referrer, network, header.NAME, attr.NAME."
+        />
+        <TextArea
+          {...field('segmentation_rules')}
+          label="Rules (JSON)"
+          placeholder={'[["location", ["india"], ["europe"]], ["random", 30, 70]]'}
+          hint="Visitors placed by a rule are counted, but not compared."
+        />
+        <TextArea {...field('params')} label="Parameters for every alternative (JSON)" rows={1} />
+        <Checkbox {...field('enrolling')} label="Take new participants" />
+        <Checkbox {...field('resettable')} label="Let a client enter again after converting" />
+        <Checkbox {...field('require_pixel')} label="Count a client only once it has fetched the pixel" />
+      </details>
+
+      <div class="actions">
+        <button type="submit" class="primary">
+          {editing === undefined ? 'Create experiment' : 'Save changes'}
+        </button>
+        <a class="button" href={editing === undefined ? links.to('/dashboard') : links.experiment(editing)}>
+          Cancel
+        </a>
+      </div>
+      {Object.entries(SUGGESTIONS).map(([id, values]) => (
+        <datalist id={id}>
+          {values.map((value) => (
+            <option value={value} />
+          ))}
+        </datalist>
+      ))}
+    </form>
+  );
+}

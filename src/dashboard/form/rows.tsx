@@ -1,0 +1,146 @@
+import type { Child } from 'hono/jsx';
+import type { FieldError } from '../../support/errors.ts';
+import { fold } from '../../support/text.ts';
+import { Checkbox, ErrorText, errorsAt, Input, Select, TextArea } from '../controls.tsx';
+import type { Element } from '../layout.tsx';
+import type { Draft, Row } from './draft.ts';
+
+interface RowProps<T> {
+  row: T;
+  /** Such as `goals.2`. */
+  path: string;
+  errors: FieldError[];
+}
+
+/** Posts the form back with one more row under `path`, and returns to the same place. */
+export function AddButton({ path, children }: { path: string; children: Child }): Element {
+  return (
+    <button type="submit" class="quiet" name="add" value={path} id={`add-${path}`} formaction={`#add-${path}`}>
+      + {children}
+    </button>
+  );
+}
+
+export function ownErrors(errors: FieldError[], path: string): FieldError[] {
+  return errors.filter((error) => error.path === path);
+}
+
+function ChangeRow({ row, path, errors }: RowProps<Row>): Element {
+  return (
+    <div class="row change">
+      <Input
+        name={`${path}.selector`}
+        label="Element"
+        value={row.selector}
+        placeholder="css:h1, or an XPath"
+        errors={errors}
+        path={`${path}.0`}
+      />
+      <Input
+        name={`${path}.property`}
+        label="Property"
+        value={row.property ?? 'innerHTML'}
+        list="properties"
+        errors={errors}
+        path={`${path}.1`}
+      />
+      <TextArea
+        name={`${path}.value`}
+        label="New value"
+        value={row.value}
+        rows={1}
+        errors={ownErrors(errors, path)}
+        path={path}
+      />
+      <Checkbox name={`${path}.remove`} label="Unset" value={row.remove} />
+    </div>
+  );
+}
+
+export function AlternativeRow({
+  row: { values, changes },
+  path,
+  errors,
+  index,
+}: RowProps<Draft['alternatives'][number]> & { index: number }): Element {
+  // One that has only a name is checked as a bare name, so its error has the row's path.
+  const nameErrors = [...ownErrors(errors, path), ...errorsAt(errors, `${path}.name`)];
+  return (
+    <fieldset class="group">
+      <legend class={`swatch series-${index % 8}`}>{index === 0 ? 'Control' : `Alternative ${index + 1}`}</legend>
+      <input type="hidden" name={`${path}.hadChanges`} value={values.hadChanges} />
+      <div class="row alternative">
+        <Input name={`${path}.name`} label="Name" value={values.name} errors={nameErrors} path={path} />
+        <Input name={`${path}.weight`} label="Weight" value={values.weight ?? '1'} numeric errors={errors} />
+        <Input name={`${path}.params`} label="Parameters (JSON, optional)" value={values.params} errors={errors} />
+      </div>
+      {changes.map((change, number) => (
+        <ChangeRow row={change} path={`${path}.changes.${number}`} errors={errors} />
+      ))}
+      <ErrorText errors={ownErrors(errors, `${path}.changes`)} />
+      <AddButton path={`${path}.changes`}>Add a page change</AddButton>
+    </fieldset>
+  );
+}
+
+export function GoalRow({ row, path, errors }: RowProps<Row>): Element {
+  const field = (name: string): { name: string; value: string | undefined; errors: FieldError[] } => ({
+    name: `${path}.${name}`,
+    value: row[name],
+    errors,
+  });
+  return (
+    <div class="group">
+      <div class="row thirds">
+        <Input {...field('name')} label="Goal" />
+        <Select
+          {...field('type')}
+          label="Measures"
+          options={[
+            ['conversion', 'Who converts'],
+            ['sum', 'Total value'],
+            ['average', 'Average value'],
+            ['per-visitor', 'Value per visitor'],
+          ]}
+        />
+        <Select
+          {...field('direction')}
+          label="Better is"
+          options={[
+            ['higher', 'Higher'],
+            ['lower', 'Lower'],
+          ]}
+        />
+        <Select
+          {...field('format')}
+          label="Value shown as"
+          options={[
+            ['numeric', 'Number'],
+            ['currency', 'Money'],
+            ['percentage', 'Percentage'],
+          ]}
+        />
+        <Input {...field('include')} label="Holds with all of (optional)" placeholder="cart" />
+        <Input {...field('exclude')} label="And none of (optional)" placeholder="purchase" />
+      </div>
+      <ErrorText errors={ownErrors(errors, path)} />
+    </div>
+  );
+}
+
+export function AudienceRow({ row, path, errors }: RowProps<Row>): Element {
+  const { kind = 'location', words } = row;
+  return (
+    <div class="row audience">
+      <Input name={`${path}.kind`} label="Condition" value={kind} list="kinds" />
+      <Input
+        name={`${path}.words`}
+        label="Any of"
+        value={words}
+        placeholder="europe, japan"
+        errors={errors.map((error) => ({ ...error, path: fold(error.path) }))}
+        path={`audience.${fold(kind)}`}
+      />
+    </div>
+  );
+}

@@ -1,0 +1,134 @@
+import { z } from 'zod';
+import type { Goal } from '../experiments/definition/goals.ts';
+import { PLAIN } from '../experiments/goal-book.ts';
+import { countQuery } from '../http/admin/results.ts';
+import { readQuery } from '../http/admin/route.ts';
+import type { Route } from '../http/route.ts';
+import { SITE_ROLLUPS } from '../ledger/site.ts';
+import { type Count, count } from '../results/count.ts';
+import { type Figures, figuresOf } from '../results/figures.ts';
+import { formatCount, formatPercent, formatValue } from '../results/format.ts';
+import { TABLES } from '../store/store.ts';
+import { Card, Chart, Figure, Heading, Snippet, Table } from './components.tsx';
+import { asOptions, PERIOD_OPTIONS, Select } from './controls.tsx';
+import { originOf } from './experiment/setup.tsx';
+import type { Element } from './layout.tsx';
+import type { Dashboard } from './page-route.tsx';
+
+const TITLE = 'Site-wide goals';
+
+const labelOf = (goal: string): string => goal || 'Page views';
+
+function NothingTracked({ origin }: { origin: string }): Element {
+  return (
+    <section class="card empty">
+      <h2>Nothing is tracked yet</h2>
+      <p class="muted">A tracked goal counts here, and in every running experiment that the client is in.</p>
+      <Snippet label="From a backend" code={`curl '${origin}/track?client_id=CLIENT_ID&goal=signup'`} />
+      <Snippet label="In a page with the script" code={'<button data-sixpack-goal="signup">Sign up</button>'} />
+    </section>
+  );
+}
+
+function GoalValue({ goal, value: { sum, average, per_visitor } }: { goal: Goal; value: Figures['value'] }): Element {
+  if (sum === 0) return <span class="muted">–</span>;
+  if (goal.type === 'average') return <Figure note="per converting client">{formatValue(average ?? 0, goal)}</Figure>;
+  if (goal.type === 'per-visitor') return <Figure note="per visitor">{formatValue(per_visitor ?? 0, goal)}</Figure>;
+  return <Figure note="in all">{formatValue(sum, goal)}</Figure>;
+}
+
+function GoalCards({
+  goal,
+  period,
+  by,
+  counted,
+}: {
+  goal: Goal;
+  period: string;
+  by: string | undefined;
+  counted: Count;
+}): Element {
+  const { series = [], breakdown = [] } = counted;
+  const label = labelOf(goal.name);
+  const lines = [
+    { name: 'Events', points: series.map(({ events }) => events) },
+    { name: 'First-time clients', points: series.map(({ clients }) => clients) },
+  ];
+  const rows = breakdown.map((row) => [
+    row.label,
+    formatCount(row.clients),
+    formatCount(row.events),
+    formatValue(row.value, goal),
+  ]);
+  return (
+    <>
+      <Card title={`${label} by ${period}`}>
+        {series.length > 0 ? (
+          <Chart label={label} data={{ dates: series.map(({ date }) => date), lines, unit: 'number' }} />
+        ) : (
+          <p class="muted">Nobody has reached this goal.</p>
+        )}
+      </Card>
+      {by && (
+        <Card title={`${label} by ${by}`}>
+          <Table columns={['Segment', 'Clients', 'Events', 'Total value']} rows={rows} />
+        </Card>
+      )}
+    </>
+  );
+}
+
+export function goalsRoute({ core, links, route }: Dashboard): Route {
+  const { site: ledgers, siteGoals } = core;
+  const querySchema = z.object(countQuery).pick({ goal: true, period: true, by: true, site: true });
+
+  return route('GET', '/dashboard/goals', async (call) => {
+    const { goal: chosen, period = 'day', by, site } = readQuery(call, querySchema);
+    const sites = await ledgers.sites();
+    const totals = await (sites.get(site ?? '') ?? ledgers.overall).counters(TABLES.totals);
+    const goals = [PLAIN, ...siteGoals.names()].map((name) => ({
+      name,
+      ...figuresOf(totals, siteGoals.knownCode(name)),
+    }));
+    const goal = chosen ?? goals.find(({ conversions }) => conversions > 0)?.name ?? PLAIN;
+    const counted = await count(core, { goal, period, by, site });
+    const rows = goals.map(({ name, conversions, conversion_rate, events, value }) => [
+      <a href={links.to('/dashboard/goals', { goal: name, site, period, by })}>{labelOf(name)}</a>,
+      <Figure note={`${formatPercent(conversion_rate)} of all`}>{formatCount(conversions)}</Figure>,
+      <Figure>{formatCount(events)}</Figure>,
+      <GoalValue goal={siteGoals.goal(name)} value={value} />,
+    ]);
+
+    const content = (
+      <>
+        <Heading
+          title={TITLE}
+          lead="Everything sent to /track and /pixel.gif, whether or not the client is in an experiment."
+        />
+        {totals.length === 0 ? (
+          <NothingTracked origin={originOf(call, links)} />
+        ) : (
+          <>
+            <form class="filters" data-instant>
+              <Select name="goal" label="Goal" value={goal} options={goals.map(({ name }) => [name, labelOf(name)])} />
+              <Select name="site" label="Site" value={site} options={[['', 'All'], ...asOptions([...sites.keys()])]} />
+              <Select name="period" label="Period" value={period} options={PERIOD_OPTIONS} />
+              <Select
+                name="by"
+                label="Breakdown"
+                value={by}
+                options={[['', 'None'], ...asOptions([...SITE_ROLLUPS, 'site'])]}
+              />
+              <button type="submit">Show</button>
+            </form>
+            <GoalCards goal={siteGoals.goal(goal)} period={period} by={by} counted={counted} />
+            <Card title="All goals">
+              <Table columns={['Goal', 'Clients', 'Events', 'Value']} rows={rows} />
+            </Card>
+          </>
+        )}
+      </>
+    );
+    return { title: TITLE, section: 'goals', content };
+  });
+}
