@@ -1,0 +1,75 @@
+import type { Core } from '../core/core.ts';
+import { addAll, isKept, MEASURES, parseCounter } from '../ledger/counters.ts';
+import type { Ledger } from '../ledger/ledger.ts';
+import { decodeRecord } from '../ledger/record.ts';
+import { tally } from '../ledger/tally.ts';
+import type { Amounts } from '../store/store.ts';
+import { describeExperiment, type OnProgress } from './progress.ts';
+
+const ROUNDING = 1e-6;
+const ATTEMPTS = 3;
+
+export interface Difference {
+  counter: string;
+  stored: number;
+  recounted: number;
+}
+
+export interface Verification {
+  subject: string;
+  records: number;
+  differences: Difference[];
+}
+
+function toleranceOf(name: string, size: number): number {
+  const { measure } = parseCounter(name, 0);
+  return measure === MEASURES.value || measure === MEASURES.squares ? ROUNDING + size * ROUNDING ** 1.5 : 0;
+}
+
+async function recount(
+  subject: string,
+  ledger: Ledger,
+  onProgress: OnProgress,
+): Promise<Verification & { wasBusy: boolean }> {
+  const before = await ledger.amounts();
+  const recounted: Amounts = {};
+  let records = 0;
+  for await (const batch of ledger.store.scan(ledger.space)) {
+    for (const [, record] of batch) addAll(recounted, tally(decodeRecord(record)));
+    records += batch.length;
+    onProgress(subject, records);
+  }
+  const after = await ledger.amounts();
+
+  const names = Object.keys({ ...before, ...after, ...recounted }).filter((name) => !isKept(name));
+  const differences = names.flatMap((counter) => {
+    const [first = 0, stored = 0, found = 0] = [before[counter], after[counter], recounted[counter]];
+    const tolerance = toleranceOf(counter, Math.max(Math.abs(stored), Math.abs(found)));
+    // Under traffic, a scan sees some of the writes made while it runs.
+    const agrees = found >= Math.min(first, stored) - tolerance && found <= Math.max(first, stored) + tolerance;
+    return agrees ? [] : [{ counter, stored, recounted: found }];
+  });
+  return { subject, records, differences, wasBusy: names.some((name) => before[name] !== after[name]) };
+}
+
+/** Recounts every total from the client records. An archived experiment has none left to count. */
+export async function verify({ catalog, site }: Core, onProgress: OnProgress): Promise<Verification[]> {
+  await catalog.refresh();
+  const ledgers: [string, Ledger][] = [
+    ...catalog
+      .all()
+      .filter(({ state }) => state !== 'archived')
+      .map(({ name, ledger }): [string, Ledger] => [describeExperiment(name), ledger]),
+    ['site-wide goals', site.overall],
+    ...[...(await site.sites())].map(([name, ledger]): [string, Ledger] => [`site ${JSON.stringify(name)}`, ledger]),
+  ];
+  const verifications: Verification[] = [];
+  for (const [subject, ledger] of ledgers) {
+    let result = await recount(subject, ledger, onProgress);
+    for (let attempt = 1; attempt < ATTEMPTS && result.wasBusy && result.differences.length > 0; attempt++) {
+      result = await recount(subject, ledger, onProgress);
+    }
+    verifications.push(result);
+  }
+  return verifications;
+}
