@@ -1,0 +1,61 @@
+import cluster from 'node:cluster';
+import type { Configuration, Settings } from '../config/settings.ts';
+import type { Core } from '../core/core.ts';
+import { listen } from '../service/server.ts';
+import { openService } from '../service/service.ts';
+import { createLog } from '../support/log.ts';
+import { VERSION } from '../support/package.ts';
+import { isLoopbackHost } from '../visitors/address.ts';
+import { stopRequested } from './signals.ts';
+import { joinPrimary, scrapeWorkers, superviseWorkers } from './workers.ts';
+
+const SHORTEST_GOOD_TOKEN = 16;
+
+function isLocalMode({ admin_token, host, trust_proxy }: Settings): boolean {
+  return (
+    admin_token === undefined &&
+    isLoopbackHost(host) &&
+    trust_proxy === undefined &&
+    process.env.NODE_ENV !== 'production'
+  );
+}
+
+function announce({ settings, store, log }: Core, url: string): void {
+  const { redis, admin_token } = settings;
+  log.info(redis ? `Storing in ${store.description}` : `No Redis is configured, so the store is ${store.description}`);
+  if (isLocalMode(settings))
+    log.info(
+      'Local mode is on: this machine may administer without a token. A proxy in front needs admin_token to be set',
+    );
+  else if (admin_token === undefined) log.warn('Administration and the dashboard are closed until admin_token is set');
+  else if (admin_token.length < SHORTEST_GOOD_TOKEN)
+    log.warn('admin_token is short enough to guess; make one with: openssl rand -hex 24');
+  log.info(`sixpack-ts ${VERSION} is listening on ${url} (dashboard: ${url}/dashboard)`);
+}
+
+/** Serves until asked to stop. Resolves to the exit code. */
+export async function serve({ settings, warnings }: Configuration): Promise<number> {
+  const log = createLog(settings.log_level);
+  if (cluster.isPrimary) for (const warning of warnings) log.warn(warning);
+  if (cluster.isPrimary && settings.workers > 1) return superviseWorkers(settings.workers, log);
+
+  const stopping = stopRequested();
+  const service = await openService({
+    settings,
+    log,
+    localMode: isLocalMode(settings),
+    scrape: cluster.isWorker ? scrapeWorkers : undefined,
+  });
+  try {
+    const server = await listen(service.listener, settings.host, settings.port);
+    const isSpokesman = (cluster.worker?.id ?? 1) === 1;
+    if (isSpokesman) announce(service.core, server.url);
+    if (cluster.isWorker) joinPrimary(service.core.metrics.registry);
+    await stopping;
+    if (isSpokesman) log.info('Stopping');
+    await server.close();
+  } finally {
+    await service.close();
+  }
+  return 0;
+}

@@ -1,0 +1,32 @@
+import type { Configuration } from '../config/settings.ts';
+import { type Core, openCore } from '../core/core.ts';
+import { createLog } from '../support/log.ts';
+import { plural } from '../support/text.ts';
+import type { OnProgress } from '../transfer/progress.ts';
+
+const PROGRESS_MS = 1000;
+/** Nobody's page is waiting on these commands. */
+const STORE_TIMEOUT_MS = 15_000;
+
+/** Runs a command against the configured store, with progress on standard error. */
+export async function withCore(
+  { settings, warnings }: Configuration,
+  run: (core: Core, onProgress: OnProgress) => Promise<number>,
+): Promise<number> {
+  for (const warning of warnings) console.error(`warning: ${warning}`);
+  const core = await openCore(
+    { ...settings, store_timeout_ms: STORE_TIMEOUT_MS, webhooks: [], event_log: undefined },
+    createLog('silent'),
+  );
+  console.error(`Store: ${core.store.description}`);
+  let shownAt = 0;
+  try {
+    return await run(core, (subject, records) => {
+      if (Date.now() - shownAt < PROGRESS_MS) return;
+      shownAt = Date.now();
+      console.error(`${subject}: ${plural(records, 'record')}…`);
+    });
+  } finally {
+    await core.close();
+  }
+}

@@ -1,0 +1,84 @@
+import { once } from 'node:events';
+import { createServer, STATUS_CODES } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import type { Duplex } from 'node:stream';
+import type { Listener } from '../http/adapters.ts';
+import { failed } from '../http/replies.ts';
+import { messageOf, SetupError } from '../support/errors.ts';
+
+const HEADER_BYTES = 64 * 1024;
+const HEADERS_TIMEOUT_MS = 5000;
+const REQUEST_TIMEOUT_MS = 10_000;
+/** Longer than a load balancer's usual minute, so that it is the one to close an idle connection. */
+const KEEP_ALIVE_MS = 65_000;
+const MOST_CONNECTIONS = 20_000;
+const DRAIN_MS = 5000;
+
+const UNREADABLE: Record<string, [status: number, message: string]> = {
+  HPE_HEADER_OVERFLOW: [431, `the URL and headers may be at most ${HEADER_BYTES} bytes; send a POST body instead`],
+  ERR_HTTP_REQUEST_TIMEOUT: [408, 'the request took too long to arrive'],
+  HPE_INVALID_URL: [400, 'the URL has a character that must be percent-encoded'],
+};
+
+/** Node would answer a request that it cannot parse with an empty body. */
+function refuseUnreadable(error: NodeJS.ErrnoException, socket: Duplex): void {
+  const [status, message] = UNREADABLE[error.code ?? ''] ?? [
+    400,
+    'the request is not valid HTTP; check that spaces in the URL are percent-encoded',
+  ];
+  const { body } = failed(status, message);
+  const head = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nContent-Type: application/json\r\nContent-Length: ${body.length}\r\nConnection: close`;
+  if (socket.writable) socket.end(`${head}\r\n\r\n${body}`);
+  setTimeout(() => socket.destroy(), 500).unref();
+}
+
+function explain(error: unknown, host: string, port: number): string {
+  const { code } = error as NodeJS.ErrnoException;
+  if (code === 'EADDRINUSE')
+    return `port ${port} on ${host} is in use; stop what is using it, or choose another with --port or SIXPACK_PORT`;
+  if (code === 'EACCES')
+    return `this user may not listen on port ${port}; choose one above 1023 with --port or SIXPACK_PORT`;
+  return `cannot listen on host ${host}: ${messageOf(error)}`;
+}
+
+export interface Listening {
+  url: string;
+  /** Stops accepting, and resolves once the requests in flight are answered. */
+  close(): Promise<void>;
+}
+
+export async function listen(listener: Listener, host: string, port: number): Promise<Listening> {
+  let isClosing = false;
+  const server = createServer(
+    {
+      maxHeaderSize: HEADER_BYTES,
+      headersTimeout: HEADERS_TIMEOUT_MS,
+      requestTimeout: REQUEST_TIMEOUT_MS,
+      connectionsCheckingInterval: 1000,
+      keepAliveTimeout: KEEP_ALIVE_MS,
+      // Health checkers often send none.
+      requireHostHeader: false,
+    },
+    (request, response) => {
+      if (isClosing) response.shouldKeepAlive = false;
+      listener(request, response);
+    },
+  );
+  server.maxConnections = MOST_CONNECTIONS;
+  server.on('clientError', refuseUnreadable);
+  await once(server.listen({ host, port, backlog: 4096 }), 'listening').catch((error: unknown) => {
+    throw new SetupError(explain(error, host, port));
+  });
+
+  return {
+    url: `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`,
+    async close() {
+      isClosing = true;
+      const sweep = setInterval(() => server.closeIdleConnections(), 50);
+      const cutOff = setTimeout(() => server.closeAllConnections(), DRAIN_MS);
+      await new Promise((resolve) => server.close(resolve));
+      clearInterval(sweep);
+      clearTimeout(cutOff);
+    },
+  };
+}
