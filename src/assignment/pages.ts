@@ -45,7 +45,9 @@ export function parsePage(url: string): Page | undefined {
 }
 
 function compilePattern(pattern: string): (page: Page) => boolean {
-  const [, scheme = '*', host = '', rest = ''] = /^(?:([^/]*):\/\/)?([^/]*)(.*)$/s.exec(decoded(pattern)) ?? [];
+  const written = decoded(pattern);
+  // A star before the first slash stands for the start of the path as well as for the host.
+  const [, scheme = '*', host = '', rest = written] = /^(?!\*\/)(?:([^/]*):\/\/)?([^/]*)(.*)$/s.exec(written) ?? [];
   const schemeParts = scheme.toLowerCase().split('*');
   // The host is matched apart from the path, so that "*.example.com/" cannot match "evil.test/.example.com/".
   const hostParts = (host.toLowerCase() || '*').split('*');

@@ -31,9 +31,16 @@ function isWebAddress(address: string | null): boolean {
 
 const CHANGE_FORM = 'must be [selector, property, value]';
 const changeSchema = z
-  .tuple([trimmedText, trimmedText, z.preprocess(toText, z.string({ error: 'must be text or null' }).nullable())], {
-    error: CHANGE_FORM,
-  })
+  .tuple(
+    [
+      trimmedText,
+      trimmedText,
+      z.preprocess(toText, z.string({ error: `${CHANGE_FORM}, with text or null as the value` }).nullable()),
+    ],
+    {
+      error: CHANGE_FORM,
+    },
+  )
   .refine(([, property, value]) => property.toLowerCase() !== 'redirect' || isWebAddress(value), {
     error: 'a redirect must be a path or an http or https URL',
   });

@@ -1,0 +1,25 @@
+// The programs that tests and benchmarks run.
+import { existsSync } from 'node:fs';
+import { delimiter, resolve } from 'node:path';
+
+export const TOOLS = {
+  redis: { names: ['redis-server'], apt: 'redis-server', brew: 'redis' },
+  chromium: {
+    names: [
+      'chromium',
+      'chromium-browser',
+      'google-chrome',
+      '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome',
+    ],
+    apt: 'chromium',
+    brew: '--cask google-chrome',
+  },
+  openssl: { names: ['openssl'], apt: 'openssl', brew: 'openssl' },
+  curl: { names: ['curl'], apt: 'curl', brew: 'curl' },
+};
+
+/** @param {{ names: string[] }} tool @returns {string | undefined} */
+export function findTool({ names }) {
+  const folders = (process.env.PATH ?? '').split(delimiter);
+  return names.flatMap((name) => folders.map((folder) => resolve(folder, name))).find((path) => existsSync(path));
+}

@@ -1,0 +1,113 @@
+import { expect, test } from 'vitest';
+import { Api } from '../support/api.ts';
+import { sendRaw, tempDir } from '../support/net.ts';
+import { startService } from '../support/service.ts';
+
+const TOKEN = 'a-token:with-a-colon';
+const basic = (password: string) => `Basic ${Buffer.from(`anyone:${password}`).toString('base64')}`;
+const definition = (name: string) => ({ name, alternatives: ['a', 'b'] });
+
+test('with a token, no administrative route answers a stranger', async () => {
+  const service = await startService({ admin_token: TOKEN });
+  await service.create({ name: 'secret' });
+  const guarded = service.routes.filter(({ path }) =>
+    /^\/(create-experiment|experiments|api|metrics|dashboard(?!\/sign-in))/.test(path),
+  );
+  expect(guarded.length).toBeGreaterThan(35);
+  for (const { path, methods } of guarded) {
+    for (const authorization of [undefined, 'Bearer wrong', 'Bearer ', basic('wrong'), TOKEN]) {
+      const { status, headers } = await service.send(methods[0], path.replace(/:\w+/, 'secret'), undefined, {
+        authorization,
+        cookie: 'sixpack_session=9999999999999.x.y',
+      });
+      expect(status === 303 ? headers.location : status, path).toEqual(
+        status === 303 ? expect.stringContaining('/dashboard/sign-in') : 401,
+      );
+    }
+  }
+  expect((await service.summary('secret')).revision).toBe(1);
+  expect((await new Api(service.url).participate('secret', '1')).counted).toBe(true);
+});
+
+test('a write from another site needs Bearer', async () => {
+  const service = await startService({ admin_token: TOKEN });
+  const create = async (name: string, headers: Record<string, string | undefined>) =>
+    (await service.send('POST', '/create-experiment', definition(name), headers)).status;
+  expect(await create('a', { authorization: basic(TOKEN) })).toBe(200);
+  expect(await create('b', { origin: 'https://evil.test' })).toBe(200);
+  expect(await create('c', { authorization: basic(TOKEN), origin: 'https://evil.test' })).toBe(403);
+  expect(await create('c', { authorization: basic(TOKEN), 'sec-fetch-site': 'same-site' })).toBe(403);
+
+  const signedIn = await service.send('POST', '/dashboard/sign-in', `token=${TOKEN}&next=//evil.test`, {
+    authorization: undefined,
+  });
+  const [cookie] = signedIn.headers['set-cookie'] ?? [];
+  expect([signedIn.headers.location, cookie]).toEqual(['/dashboard', expect.stringMatching(/HttpOnly.*SameSite=Lax/)]);
+  const session = { authorization: undefined, cookie: cookie.split(';')[0] };
+  expect(await create('c', { ...session, origin: 'https://evil.test' })).toBe(403);
+  expect(await create('c', session)).toBe(403);
+  expect(
+    (await service.send('POST', '/dashboard/experiments/a/delete', '', { ...session, origin: 'null' })).status,
+  ).toBe(403);
+  expect(await create('c', { ...session, origin: service.url })).toBe(200);
+});
+
+test('a sign-in works on every instance with the same token and key, and on no other', async () => {
+  const settings = { data_dir: tempDir(), admin_token: TOKEN, secret_key: 'key' };
+  const first = await startService(settings);
+  const cookie = (await first.send('POST', '/dashboard/sign-in', `token=${TOKEN}`)).headers['set-cookie']?.[0].split(
+    ';',
+  )[0];
+  const statusOn = async (changes: object) =>
+    (
+      await (
+        await startService({ ...settings, ...changes })
+      ).get('/api/experiments', {}, { authorization: undefined, cookie })
+    ).status;
+  expect([
+    await statusOn({}),
+    await statusOn({ admin_token: 'another' }),
+    await statusOn({ secret_key: 'another' }),
+  ]).toEqual([200, 401, 401]);
+});
+
+test('wrong sign-ins are throttled', async () => {
+  const service = await startService({ admin_token: TOKEN });
+  const statuses = [];
+  for (const token of ['1', '2', '3', '4', '5', '6', TOKEN])
+    statuses.push(
+      (await service.send('POST', '/dashboard/sign-in', `token=${token}`, { authorization: undefined })).status,
+    );
+  expect(statuses).toEqual([401, 401, 401, 401, 401, 429, 429]);
+});
+
+test('without a token, only a plainly local request is an administrator', async () => {
+  const service = await startService();
+  const foreign = [
+    { host: 'evil.test' },
+    { host: 'localhost.evil.test' },
+    { 'x-forwarded-for': '1.2.3.4' },
+    { forwarded: 'for=x' },
+    { via: '1.1 proxy' },
+    { origin: 'https://evil.test' },
+    { origin: 'http://127.0.0.1:1' },
+    { 'sec-fetch-site': 'cross-site' },
+  ];
+  for (const headers of foreign) {
+    for (const answer of [
+      await service.send('POST', '/create-experiment', definition('e'), headers),
+      await service.get('/api/experiments', {}, headers),
+    ]) {
+      expect(answer, JSON.stringify(headers)).toMatchObject({
+        status: 403,
+        body: { message: expect.stringContaining('set admin_token') },
+      });
+      expect(answer.headers).not.toHaveProperty('access-control-allow-origin');
+    }
+  }
+  expect((await sendRaw(service.url, 'GET /api/experiments HTTP/1.0\r\nHost: localhost\r\n\r\n')).status).toBe(403);
+  expect((await service.send('POST', '/dashboard/new', 'name=e', { 'sec-fetch-site': 'cross-site' })).status).toBe(403);
+  expect((await service.get('/dashboard', {}, { 'sec-fetch-site': 'cross-site' })).status).toBe(200);
+  for (const host of ['localhost:5000', '[::1]:5000', '127.0.0.1'])
+    expect((await service.get('/api/experiments', {}, { host })).status).toBe(200);
+});
