@@ -23,9 +23,14 @@ export function announceEntry(
   if (before === after || !isCounted(after)) return;
   const nameOf = (code: number): string | null => experiment.ledger.labels.label(code)?.value || null;
   const who = { experiment: experiment.name, alternative: experiment.nameOf(after.alternative), client_id: clientId };
-  emit('participation', { ...who, reason: nameOf(after.reason), repeat: after.repeat, date: dateOf(after.day) });
+  emit('participation', () => ({
+    ...who,
+    reason: nameOf(after.reason),
+    repeat: after.repeat,
+    date: dateOf(after.day),
+  }));
   for (const { goal, day, events, value } of after.goals) {
     if (events > 0)
-      emit('conversion', { ...who, goal: nameOf(goal), value, event_id: null, first: true, date: dateOf(day) });
+      emit('conversion', () => ({ ...who, goal: nameOf(goal), value, event_id: null, first: true, date: dateOf(day) }));
   }
 }

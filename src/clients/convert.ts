@@ -95,11 +95,11 @@ export async function recordEvent(
   const { before, after } = transition;
   if (before !== after && isCounted(after)) {
     core.metrics.conversion('experiment');
-    core.emit('conversion', {
+    core.emit('conversion', () => ({
       experiment: name,
       alternative: experiment.nameOf(after.alternative),
       ...describeEvent(visit, event, goal, transition),
-    });
+    }));
   }
   return transition;
 }

@@ -54,7 +54,11 @@ async function countSiteWide(core: Core, visit: Visit, event: GoalEvent, goal: n
   ]);
   if (transition.before === transition.after || event.goal === PLAIN) return;
   core.metrics.conversion('site');
-  core.emit('conversion', { experiment: null, alternative: null, ...describeEvent(visit, event, goal, transition) });
+  core.emit('conversion', () => ({
+    experiment: null,
+    alternative: null,
+    ...describeEvent(visit, event, goal, transition),
+  }));
 }
 
 function countIn(core: Core, name: string, visit: Visit, event: GoalEvent): Promise<boolean> {

@@ -1,4 +1,4 @@
-import type { Child } from 'hono/jsx';
+import type { ComponentChildren as Child } from 'preact';
 import type { State } from '../experiments/experiment.ts';
 import type { Verdict } from '../results/verdict.ts';
 import type { Element } from './layout.tsx';

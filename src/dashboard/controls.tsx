@@ -1,4 +1,4 @@
-import type { Child } from 'hono/jsx';
+import type { ComponentChildren as Child } from 'preact';
 import { PERIODS } from '../support/calendar.ts';
 import type { FieldError } from '../support/errors.ts';
 import { capitalize } from '../support/text.ts';
@@ -28,7 +28,12 @@ export function ErrorText({ errors, id }: { errors: FieldError[]; id?: string })
   );
 }
 
-type Attributes = Record<'id' | 'name', string> & Record<'aria-invalid' | 'aria-describedby', string | undefined>;
+interface Attributes {
+  id: string;
+  name: string;
+  'aria-invalid': 'true' | undefined;
+  'aria-describedby': string | undefined;
+}
 
 function Field({
   name,
@@ -74,7 +79,13 @@ export function Input({
   list,
   ...field
 }: InputProps): Element {
-  const rest = { type, placeholder, readonly, autofocus, list, value: field.value };
+  const rest = {
+    ...(type === 'password' ? { type } : { type, list }),
+    placeholder,
+    readonly,
+    autofocus,
+    value: field.value,
+  };
   return (
     <Field
       {...field}

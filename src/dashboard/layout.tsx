@@ -1,5 +1,7 @@
-import { type Child, createContext, useContext } from 'hono/jsx';
-import type { JSX } from 'hono/jsx/jsx-runtime';
+// Preact and not hono/jsx, whose first render turns on async hooks, and so slows every promise in the process.
+import { type ComponentChildren as Child, createContext, type JSX } from 'preact';
+import { useContext } from 'preact/hooks';
+import { renderToString } from 'preact-render-to-string';
 import { headersFor } from '../http/replies.ts';
 import type { Reply } from '../http/route.ts';
 import { Links } from './links.ts';
@@ -101,5 +103,5 @@ export function renderPage({ basePath, notice }: Site, page: Page, canSignOut = 
       <Layout page={page} notice={notice} canSignOut={canSignOut} />
     </LinksContext.Provider>
   );
-  return { status: page.status ?? 200, headers: PAGE_HEADERS, body: `<!doctype html>${html}` };
+  return { status: page.status ?? 200, headers: PAGE_HEADERS, body: `<!doctype html>${renderToString(html)}` };
 }

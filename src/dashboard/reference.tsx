@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { type OpenApiDocument, type Operation, openApiDocument, TAGS } from '../http/openapi.ts';
 import { failureSchema, headersFor, staticReply } from '../http/replies.ts';
-import type { Route } from '../http/route.ts';
+import type { Reply, Route } from '../http/route.ts';
 import { VERSION } from '../support/package.ts';
 import { jsonSchemaOf } from '../support/schemas.ts';
 import { Card, Heading, Table } from './components.tsx';
@@ -122,7 +122,7 @@ export function referenceRoutes(site: Site, api: Route[]): Route[] {
   }
   const describe = (): OpenApiDocument => openApiDocument([...api, ...routes], site.basePath);
   const home = renderPage(site, { title: 'Welcome', content: <Home /> });
-  const reference = (): string | Uint8Array =>
+  const reference = (): Reply['body'] =>
     renderPage(site, { title: 'API reference', section: 'docs', content: <Reference document={describe()} /> }).body;
   const revalidated = { 'Cache-Control': 'no-cache' };
 

@@ -5,7 +5,7 @@ import { firstValues, parseQuery } from '../http/parameters.ts';
 import type { Call, Reply, Route } from '../http/route.ts';
 import { SESSION_COOKIE, SESSION_SECONDS } from '../http/sessions.ts';
 import { Refusal } from '../support/errors.ts';
-import { networkOf } from '../visitors/address.ts';
+import { isIpv6, networkOf } from '../visitors/address.ts';
 import { callerAddress } from '../visitors/proxies.ts';
 import { Heading } from './components.tsx';
 import { Input } from './controls.tsx';
@@ -60,7 +60,7 @@ export function signInRoutes({ core, guard, links, route }: Dashboard): Route[] 
     const next = /^\/dashboard(?:[/?][!-~]*)?$/.exec(form.get('next') ?? '')?.[0];
     const address = callerAddress(call, core.settings.trust_proxy);
     // One IPv6 customer has more addresses than any cache could hold.
-    const caller = address?.kind() === 'ipv6' ? networkOf(address) : String(address);
+    const caller = address && isIpv6(address) ? networkOf(address) : String(address);
     const failed = failures.get(caller) ?? 0;
     if (failed >= MOST_FAILURES) return page(next, 429, 'too many wrong tokens; wait a minute, then try again');
     if (!guard.isToken(form.get('token') ?? '')) {

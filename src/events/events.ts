@@ -13,7 +13,8 @@ export const EVENT_TYPES = [
 ] as const;
 export type EventType = (typeof EVENT_TYPES)[number];
 
-export type Emit = (type: EventType, data: JsonObject) => void;
+/** `describe` is called only if somebody wants the event. */
+export type Emit = (type: EventType, describe: () => JsonObject) => void;
 
 export interface Subscription {
   /** Event types, `experiment.*` or `*`. */
@@ -31,10 +32,10 @@ export function emitter(subscriptions: Subscription[]): Emit {
       subscriptions.filter(({ events }) => events.some((pattern) => wants(type, pattern))).map(({ outbox }) => outbox),
     ]),
   );
-  return (type, data) => {
+  return (type, describe) => {
     const receivers = outboxes.get(type) ?? [];
     if (receivers.length === 0) return;
-    const line = JSON.stringify({ id: randomUUID(), type, timestamp: new Date().toISOString(), data });
+    const line = JSON.stringify({ id: randomUUID(), type, timestamp: new Date().toISOString(), data: describe() });
     for (const outbox of receivers) outbox.push(line);
   };
 }

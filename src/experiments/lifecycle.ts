@@ -48,11 +48,11 @@ export class Lifecycle {
     const { name, alternatives } = stored.definition;
     const outcome = await catalog.save(name, undefined, stored, quota);
     if (outcome !== 'written') return outcome;
-    emit('experiment.created', {
+    emit('experiment.created', () => ({
       experiment: name,
       alternatives: alternatives.items.map((item) => item.name),
       origin: stored.origin,
-    });
+    }));
     return catalog.cached(name) ?? this.get(name);
   }
 
@@ -86,7 +86,7 @@ export class Lifecycle {
   async delete(name: string): Promise<void> {
     let experiment = await this.get(name);
     while (!(await this.#replace(experiment, undefined))) experiment = await this.get(name);
-    this.options.emit('experiment.deleted', { experiment: name });
+    this.options.emit('experiment.deleted', () => ({ experiment: name }));
   }
 
   async #change(
@@ -103,13 +103,13 @@ export class Lifecycle {
 
       const type = action === 'winner' || action === 'reset' ? action : 'changed';
       const { changes = {} } = next.history.at(-1) ?? {};
-      this.options.emit(`experiment.${type}`, {
+      this.options.emit(`experiment.${type}`, () => ({
         experiment: name,
         action,
         revision: next.revision,
         winner: next.winner ?? null,
         changes,
-      });
+      }));
       return this.options.catalog.cached(name) ?? this.get(name);
     }
   }

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import { remembered } from '../support/collections.ts';
 import type { Respond } from './responder.ts';
-import type { Call } from './route.ts';
+import type { Call, Reply } from './route.ts';
 import type { Router } from './router.ts';
 
 /** As much as is thrown away of a body that was refused, so that its sender gets to read why. */
@@ -52,6 +53,8 @@ function discardRest(request: IncomingMessage): void {
   request.resume();
 }
 
+const asList = remembered((headers: Reply['headers']) => Object.entries(headers).flat());
+
 export type Listener = (request: IncomingMessage, response: ServerResponse) => void;
 
 /** For `node:http`. It makes no `Request` or `Response`, which would cost more than all the rest of a visitor's call. */
@@ -66,7 +69,7 @@ export function toListener(router: Router, respond: Respond): Listener {
         if (!request.complete) discardRest(request);
         response.writeHead(
           status,
-          hasNoBody(status) ? headers : { ...headers, 'Content-Length': Buffer.byteLength(body) },
+          hasNoBody(status) ? headers : [...asList(headers), 'Content-Length', String(Buffer.byteLength(body))],
         );
         response.end(body);
       })

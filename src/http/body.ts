@@ -8,7 +8,7 @@ function tooLarge(): Refusal {
   return new Refusal(413, `the request body may be at most 1 MiB (${LIMITS.bodyBytes} bytes)`);
 }
 
-export async function readBytes(call: Call): Promise<Buffer> {
+export async function readBytes(call: Call): Promise<Buffer<ArrayBuffer>> {
   if (Number(call.header('content-length')) > LIMITS.bodyBytes) throw tooLarge();
   const encoding = call.header('content-encoding');
   if (encoding && encoding !== 'identity')

@@ -59,7 +59,7 @@ export function flatten(object: Record<string, unknown>, isKnown: (name: string)
   return bounded(pairs);
 }
 
-async function parseMultipart(bytes: Buffer, contentType: string): Promise<Pairs> {
+async function parseMultipart(bytes: Buffer<ArrayBuffer>, contentType: string): Promise<Pairs> {
   try {
     const form = await new Response(bytes, { headers: { 'content-type': contentType } }).formData();
     return [...form].filter((pair): pair is [string, string] => typeof pair[1] === 'string');

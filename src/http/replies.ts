@@ -80,8 +80,8 @@ function accepts(call: Call, encoding: string): boolean {
 }
 
 /** Serves content that is fixed while the process lives: loaded and compressed on first use, with an ETag. */
-export function staticReply(load: () => string | Uint8Array, headers: Reply['headers']): (call: Call) => Reply {
-  let prepared: { etag: string; identity: string | Uint8Array; br: Uint8Array; gzip: Uint8Array } | undefined;
+export function staticReply(load: () => Reply['body'], headers: Reply['headers']): (call: Call) => Reply {
+  let prepared: ({ etag: string } & Record<'identity' | 'br' | 'gzip', Reply['body']>) | undefined;
   return (call) => {
     if (!prepared) {
       const identity = load();

@@ -1,5 +1,6 @@
 import type { Core } from '../core/core.ts';
 import type { RequestReporter } from '../events/statsd.ts';
+import { remembered } from '../support/collections.ts';
 import { createCors } from './cors.ts';
 import type { Guard } from './guard.ts';
 import { failed, failureOf, withHeaders } from './replies.ts';
@@ -14,9 +15,14 @@ function refuseMethod(routes: readonly Route[], call: Call, methods: string[]): 
   return withHeaders(failed(405, message), { Allow: methods.join(', ') });
 }
 
-function merge(headers: Reply['headers'], cors: Reply['headers']): Reply['headers'] {
-  return { ...cors, ...headers, ...(cors.Vary && headers.Vary && { Vary: `${headers.Vary}, ${cors.Vary}` }) };
-}
+/** Nearly every reply has the same two sets of headers, so each pair is merged once. */
+const withCors = remembered((headers: Reply['headers']) =>
+  remembered((cors: Reply['headers']): Reply['headers'] => ({
+    ...cors,
+    ...headers,
+    ...(cors.Vary && headers.Vary && { Vary: `${headers.Vary}, ${cors.Vary}` }),
+  })),
+);
 
 /** What every route has in common: the guard, errors as JSON, CORS, metrics and the access log. */
 export function createResponder(core: Core, guard: Guard, statsd: RequestReporter | undefined): Respond {
@@ -58,6 +64,6 @@ export function createResponder(core: Core, guard: Guard, statsd: RequestReporte
         { method: call.method, path: routes[0]?.path ?? null, status, ms: Math.round(milliseconds * 10) / 10 },
         'request',
       );
-    return { status, body, headers: merge(headers, cors.headers(call, routes[0]?.access ?? 'public')) };
+    return { status, body, headers: withCors(headers)(cors.headers(call, routes[0]?.access ?? 'public')) };
   };
 }

@@ -17,7 +17,7 @@ export interface Call extends Caller {
 export interface Reply {
   status: number;
   headers: Readonly<Record<string, string>>;
-  body: string | Uint8Array;
+  body: string | Uint8Array<ArrayBuffer>;
 }
 
 export type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';

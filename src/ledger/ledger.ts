@@ -1,7 +1,8 @@
+import { LRUCache } from 'lru-cache';
 import { type Amounts, type Store, TABLES, type Table } from '../store/store.ts';
 import { addAll, asKept, type Counter, parseCounter } from './counters.ts';
 import { Labels } from './labels.ts';
-import type { Operation } from './operations.ts';
+import type { Operation, Step } from './operations.ts';
 import { type ClientRecord, decodeRecord, encodeRecord } from './record.ts';
 import { tally } from './tally.ts';
 
@@ -19,6 +20,19 @@ interface Attempt {
   transition?: Transition;
   /** What the store holds, as far as is known. */
   stored: string | undefined;
+}
+
+/** Most new clients have the very same record as some recent one. */
+const talliesOfNew = new LRUCache<string, Amounts>({ max: 5000 });
+
+function amountsOf(before: ClientRecord | undefined, { next, kept }: Step, encoded = ''): Amounts {
+  if (before || kept) return addAll(addAll(tally(next), tally(before), -1), kept ?? {});
+  let amounts = talliesOfNew.get(encoded);
+  if (!amounts) {
+    amounts = tally(next);
+    talliesOfNew.set(encoded, amounts);
+  }
+  return amounts;
 }
 
 /** The client records of one space, with counters that always equal their tally. */
@@ -81,7 +95,7 @@ export class Ledger {
     const step = operation(before);
     const after = step ? step.next : before;
     const next = step ? after && encodeRecord(after) : expected;
-    const amounts = step && addAll(addAll(tally(after), tally(before), -1), step.kept ?? {});
+    const amounts = step && amountsOf(before, step, next);
     const outcome = await this.store.swap({ space: this.space, key, expected, next, amounts, deadline });
     return outcome === true ? { transition: { before, after }, stored: next } : { stored: outcome };
   }

@@ -25,19 +25,22 @@ export interface Waiting<Item, Result> {
   reject(error: unknown): void;
 }
 
-/** Hands everything submitted during one turn of the event loop to `flush`, which settles each item. */
+/** Hands what is submitted during one turn of the event loop to `flush`, which settles each item; sooner, if that is enough. */
 export function groupPerTurn<Item, Result>(
   flush: (group: Waiting<Item, Result>[]) => void,
+  isEnough: (count: number) => boolean = () => false,
 ): (item: Item) => Promise<Result> {
   let waiting: Waiting<Item, Result>[] = [];
-  function endOfTurn(): void {
+  function release(): void {
     const group = waiting;
     waiting = [];
-    flush(group);
+    if (group.length > 0) flush(group);
   }
   return (item) =>
     new Promise((resolve, reject) => {
-      if (waiting.push({ item, resolve, reject }) === 1) setImmediate(endOfTurn);
+      const count = waiting.push({ item, resolve, reject });
+      if (count === 1) setImmediate(release);
+      else if (isEnough(count)) release();
     });
 }
 

@@ -30,7 +30,20 @@ export function groupBy<T, Key>(items: Iterable<T>, keyOf: (item: T) => Key): Ma
   return groups;
 }
 
-/** The first item whose key an earlier item already has. */
+/** `compute`, run once for each object and remembered for as long as that lives. The object must not change. */
+export function remembered<Key extends object, Value>(compute: (key: Key) => Value): (key: Key) => Value {
+  const values = new WeakMap<Key, Value>();
+  return (key) => {
+    let value = values.get(key);
+    if (value === undefined) {
+      value = compute(key);
+      values.set(key, value);
+    }
+    return value;
+  };
+}
+
+/** The first item that equals an earlier one. */
 export function firstRepeat<T>(items: Iterable<T>): T | undefined {
   const seen = new Set<T>();
   for (const item of items) {

@@ -10,6 +10,6 @@ export function locate(specifier: string): string {
 }
 
 /** A file that the build made for browsers. */
-export function readAsset(name: string): Buffer {
+export function readAsset(name: string): Buffer<ArrayBuffer> {
   return readFileSync(locate(`#assets/${name}`));
 }

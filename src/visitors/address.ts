@@ -1,18 +1,59 @@
 import { isIPv4, isIPv6 } from 'node:net';
 import ipaddr from 'ipaddr.js';
 
-export type Address = ipaddr.IPv4 | ipaddr.IPv6;
-export type AddressRange = [Address, number];
+/** An address's bytes: 4, or 16. */
+export type Address = readonly number[];
+export type AddressRange = [base: Address, bits: number];
 
 const LONGEST = 100;
+const DOT = '.'.charCodeAt(0);
+const ZERO = '0'.charCodeAt(0);
 
-/** Reads an address as servers report it: mapped into IPv6, with a port, or first in a forwarded list. */
+export function isIpv6(address: Address): boolean {
+  return address.length === 16;
+}
+
+// The two plain forms are on every request's path, where ipaddr.js's many patterns showed in the profile.
+
+function bytesOfIpv4(valid: string): Address {
+  const bytes = [0, 0, 0, 0];
+  for (let index = 0, part = 0; index < valid.length; index++) {
+    const code = valid.charCodeAt(index);
+    if (code === DOT) part++;
+    else bytes[part] = (bytes[part] as number) * 10 + code - ZERO;
+  }
+  return bytes;
+}
+
+function bytesOfIpv6(valid: string): Address {
+  // One that starts with zeros may be an IPv4 address in disguise.
+  if (/^[0:]|\./.test(valid)) return ipaddr.process(valid).toByteArray();
+  const [head = [], tail = []] = valid.split('::').map((half) => (half ? half.split(':') : []));
+  const bytes: number[] = [];
+  for (let index = 0; index < 8; index++) {
+    const group = Number.parseInt(head[index] ?? tail[index + tail.length - 8] ?? '0', 16);
+    bytes.push(group >> 8, group & 0xff);
+  }
+  return bytes;
+}
+
+function parseBare(bare: string): Address | undefined {
+  if (isIPv4(bare)) return bytesOfIpv4(bare);
+  return !bare.includes('%') && isIPv6(bare) ? bytesOfIpv6(bare) : undefined;
+}
+
+/** Reads an address as servers report it: mapped into IPv6, with a port or a zone, or first in a forwarded list. */
 export function parseAddress(written: string): Address | undefined {
-  if (isIPv4(written)) return new ipaddr.IPv4(written.split('.').map(Number));
-  const first = (written.slice(0, LONGEST).split(',')[0] ?? '').trim().replaceAll('"', '');
+  const start = written.slice(0, LONGEST);
+  const plain = parseBare(start);
+  if (plain) return plain;
+  const first = (start.split(',')[0] ?? '').trim().replaceAll('"', '');
   const bare = /^\[(.+)\](?::\d+)?$/.exec(first)?.[1] ?? /^([\d.]+):\d+$/.exec(first)?.[1] ?? first;
-  const unzoned = bare.split('%')[0] ?? '';
-  return (isIPv4(unzoned) || isIPv6(unzoned)) && ipaddr.isValid(unzoned) ? ipaddr.process(unzoned) : undefined;
+  return parseBare(bare.split('%')[0] ?? '');
+}
+
+export function formatAddress(address: Address): string {
+  return ipaddr.fromByteArray([...address]).toString();
 }
 
 /** A CIDR range, or one address as a range of its own. */
@@ -20,17 +61,22 @@ export function parseRange(written: string): AddressRange | undefined {
   const [first = '', bits, ...rest] = written.trim().split('/');
   const address = parseAddress(first);
   if (!address || rest.length > 0) return undefined;
-  const length = address.kind() === 'ipv4' ? 32 : 128;
-  if (bits === undefined) return [address, length];
-  return /^\d+$/.test(bits) && Number(bits) <= length ? [address, Number(bits)] : undefined;
+  if (bits === undefined) return [address, 8 * address.length];
+  return /^\d+$/.test(bits) && Number(bits) <= 8 * address.length ? [address, Number(bits)] : undefined;
+}
+
+function isInRange(address: Address, [base, bits]: AddressRange): boolean {
+  const differsWithinBits = (byte: number, index: number): boolean =>
+    (byte ^ (base[index] as number)) >> Math.min(8, Math.max(0, 8 * (index + 1) - bits)) !== 0;
+  return address.length === base.length && !address.some(differsWithinBits);
 }
 
 export function inRanges(address: Address, ranges: readonly AddressRange[]): boolean {
-  return ranges.some(([base, bits]) => base.kind() === address.kind() && address.match(base, bits));
+  return ranges.some((range) => isInRange(address, range));
 }
 
 export function isLoopback(address: Address | undefined): boolean {
-  return address?.range() === 'loopback';
+  return address !== undefined && ipaddr.fromByteArray([...address]).range() === 'loopback';
 }
 
 /** For a host as it stands in a setting or a URL. */
@@ -40,6 +86,6 @@ export function isLoopbackHost(host: string): boolean {
 
 /** The /16 of an IPv4 address, or the /32 of an IPv6 one. */
 export function networkOf(address: Address): string {
-  if (address instanceof ipaddr.IPv4) return `${address.octets[0]}.${address.octets[1]}.0.0/16`;
-  return `${new ipaddr.IPv6([...address.parts.slice(0, 2), 0, 0, 0, 0, 0, 0])}/32`;
+  const bytes = isIpv6(address) ? 4 : 2;
+  return `${formatAddress(address.map((byte, index) => (index < bytes ? byte : 0)))}/${8 * bytes}`;
 }

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { messageOf, SetupError } from '../support/errors.ts';
 import { locate } from '../support/package.ts';
-import type { Address } from './address.ts';
+import { type Address, isIpv6 } from './address.ts';
 import { type Place, placeOfCountry } from './places.ts';
 
 /** Sorted rows of: first address, last address, two letters. */
@@ -19,7 +19,7 @@ class RangeTable {
     if (this.#rows.length === 0 || this.#rows.length % this.#rowBytes !== 0) throw new Error(`${file} is damaged`);
   }
 
-  countryOf(address: number[]): string | undefined {
+  countryOf(address: Address): string | undefined {
     let low = 0;
     let high = this.#rows.length / this.#rowBytes - 1;
     while (low <= high) {
@@ -27,12 +27,16 @@ class RangeTable {
       const start = middle * this.#rowBytes;
       if (this.#compare(address, start) < 0) high = middle - 1;
       else if (this.#compare(address, start + this.addressBytes) > 0) low = middle + 1;
-      else return this.#rows.toString('latin1', start + 2 * this.addressBytes, start + this.#rowBytes);
+      else return this.#lettersAt(start + 2 * this.addressBytes);
     }
     return undefined;
   }
 
-  #compare(address: number[], offset: number): number {
+  #lettersAt(offset: number): string {
+    return String.fromCharCode(this.#rows[offset] as number, this.#rows[offset + 1] as number);
+  }
+
+  #compare(address: Address, offset: number): number {
     for (let index = 0; index < this.addressBytes; index++) {
       const difference = (address[index] as number) - (this.#rows[offset + index] as number);
       if (difference !== 0) return difference;
@@ -52,7 +56,7 @@ export function loadGeography(directory: string | undefined): (address: Address)
       ipv4: new RangeTable(join(folder, 'geoip-country.dat'), 4),
       ipv6: new RangeTable(join(folder, 'geoip-country6.dat'), 16),
     };
-    return (address) => placeOfCountry(tables[address.kind()].countryOf(address.toByteArray()) ?? '');
+    return (address) => placeOfCountry((isIpv6(address) ? tables.ipv6 : tables.ipv4).countryOf(address) ?? '');
   } catch (error) {
     throw new SetupError(`geoip_data_dir must hold geoip-country.dat and geoip-country6.dat: ${messageOf(error)}`);
   }

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { fold } from '../support/text.ts';
-import { type Address, type AddressRange, inRanges, isLoopback, parseAddress } from './address.ts';
+import { type Address, type AddressRange, formatAddress, inRanges, isLoopback, parseAddress } from './address.ts';
 import { type Agent, parseAgent } from './agents.ts';
 import { loadGeography } from './geography.ts';
 import { type Place, placeNamed } from './places.ts';
@@ -80,7 +80,9 @@ export function visitorDescriber(options: VisitorOptions): DescribeVisitor {
   }
 
   function isIgnored(address: Address): boolean {
-    return inRanges(address, ignored.ranges) || ignored.patterns.some((pattern) => pattern.test(address.toString()));
+    return (
+      inRanges(address, ignored.ranges) || ignored.patterns.some((pattern) => pattern.test(formatAddress(address)))
+    );
   }
 
   function siteOf(url: URL | undefined): string | undefined {

@@ -1,4 +1,4 @@
-import type { Child } from 'hono/jsx';
+import type { ComponentChildren as Child } from 'preact';
 import type { Goal } from '../../experiments/definition/goals.ts';
 import { formatChange, formatCount, formatPercent, formatShare, formatValue } from '../../results/format.ts';
 import type { Report } from '../../results/report.ts';

@@ -1,4 +1,4 @@
-import type { Child } from 'hono/jsx';
+import type { ComponentChildren as Child } from 'preact';
 import { Heading } from '../components.tsx';
 import { PostButton } from '../controls.tsx';
 import type { Element } from '../layout.tsx';

@@ -1,4 +1,4 @@
-import type { Child } from 'hono/jsx';
+import type { ComponentChildren as Child } from 'preact';
 import type { Figures } from '../../results/figures.ts';
 import { formatCount, formatPercent, formatValue } from '../../results/format.ts';
 import { at } from '../../support/collections.ts';

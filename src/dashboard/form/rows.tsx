@@ -1,4 +1,4 @@
-import type { Child } from 'hono/jsx';
+import type { ComponentChildren as Child } from 'preact';
 import type { FieldError } from '../../support/errors.ts';
 import { fold } from '../../support/text.ts';
 import { Checkbox, ErrorText, errorsAt, Input, Select, TextArea } from '../controls.tsx';

@@ -6,7 +6,7 @@ import type { Visit } from '../../clients/visit.ts';
 import type { Core } from '../../core/core.ts';
 import type { Experiment } from '../../experiments/experiment.ts';
 import { within } from '../../support/async.ts';
-import { at } from '../../support/collections.ts';
+import { at, remembered } from '../../support/collections.ts';
 import { invalidField, Refusal, StoreUnavailable } from '../../support/errors.ts';
 import { JSON_HEADERS, STORE_UNAVAILABLE } from '../replies.ts';
 import type { Route } from '../route.ts';
@@ -22,20 +22,17 @@ interface Fragments {
   params: string;
 }
 
-const fragmentsByExperiment = new WeakMap<Experiment, Fragments[]>();
+const allFragmentsOf = remembered(({ name: experiment, alternatives }: Experiment): Fragments[] =>
+  alternatives.map(({ name, changes, params }) => ({
+    experiment: JSON.stringify(experiment),
+    name: JSON.stringify(name),
+    changes: JSON.stringify(changes),
+    params: JSON.stringify(params),
+  })),
+);
 
 function fragmentsOf({ experiment, alternative }: Assignment): Fragments {
-  let fragments = fragmentsByExperiment.get(experiment);
-  if (!fragments) {
-    fragments = experiment.alternatives.map(({ name, changes, params }) => ({
-      experiment: JSON.stringify(experiment.name),
-      name: JSON.stringify(name),
-      changes: JSON.stringify(changes),
-      params: JSON.stringify(params),
-    }));
-    fragmentsByExperiment.set(experiment, fragments);
-  }
-  return at(fragments, alternative);
+  return at(allFragmentsOf(experiment), alternative);
 }
 
 /** A reason never holds a character that JSON would escape. */

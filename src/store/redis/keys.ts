@@ -6,6 +6,8 @@ import { type Collection, FORMAT_VERSION, TABLES, type Table } from '../store.ts
  */
 const SHARD_TAGS = ['u0', 'qp', 'dj', 'wz', 'd2', 'pv', 'uh', 'iy', 'ly', 'h9', 'uv', 'q6', 'rz', 'qn', 'dt', 'ha'];
 
+const TABLE_LETTERS = Object.values(TABLES);
+
 export const SHARDS = SHARD_TAGS.length;
 export const BUCKETS_PER_SHARD = 4096;
 
@@ -17,7 +19,7 @@ export function shardOf(key: string): number {
 
 /** In decimal, because Redis packs an integer field into 8 bytes. */
 export function fieldOf(key: string): string {
-  return String(Number.parseInt(key.slice(4), 16));
+  return BigInt(`0x${key.slice(4)}`).toString();
 }
 
 export function keyOf(bucketName: string, shard: number, field: string): string {
@@ -49,7 +51,7 @@ export class Keys {
   }
 
   tables(space: string, shard: number): string[] {
-    return Object.values(TABLES).map((table) => this.table(space, shard, table));
+    return TABLE_LETTERS.map((table) => this.table(space, shard, table));
   }
 
   closed(space: string, shard: number): string {

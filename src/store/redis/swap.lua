@@ -19,6 +19,13 @@ local elapsed = sent > 0 and now - sent or 0
 
 local function is_empty(map) return next(map) == nil end
 
+-- HINCRBY is several times faster, and declines, changing nothing, unless both numbers are whole.
+local function add(counters, name, amount)
+  if amount % 1 ~= 0 or type(redis.pcall('HINCRBY', counters, name, amount)) == 'table' then
+    redis.call('HINCRBYFLOAT', counters, name, amount)
+  end
+end
+
 local function apply(bucket, swap, merged)
   local field, expected, next, amounts, time_left = swap[1], swap[2], swap[3], swap[4], swap[5]
   local found = redis.call('HGET', bucket, field) or ''
@@ -45,7 +52,7 @@ for _, swaps in ipairs(cjson.decode(ARGV[1])) do
     reply[#reply + 1] = closed and CLOSED or apply(KEYS[first + 3 + index], swap, merged)
   end
   for name, amount in pairs(merged) do
-    redis.call('HINCRBYFLOAT', KEYS[first + TABLE_OFFSET[name:sub(1, 1)]], name, amount)
+    add(KEYS[first + TABLE_OFFSET[name:sub(1, 1)]], name, amount)
   end
   first = first + 4 + #swaps
 end

@@ -1,15 +1,25 @@
 import { groupPerTurn, type Waiting } from '../../support/async.ts';
-import { chunks, groupBy, range } from '../../support/collections.ts';
+import { groupBy, range, remembered } from '../../support/collections.ts';
 import { StoreUnavailable } from '../../support/errors.ts';
-import { SpaceClosed, type Swap, type SwapOutcome } from '../store.ts';
+import { type Amounts, SpaceClosed, type Swap, type SwapOutcome } from '../store.ts';
 import type { Connection } from './connection.ts';
 import { fieldOf, type Keys, SHARDS, shardOf } from './keys.ts';
 
-/** Keeps each script call short, since Redis serves nobody else while one runs. */
-const SWAPS_PER_CALL = 500;
+/** A small group sets an idle Redis to work while the rest is prepared. A busy one does better with large groups. */
+const SMALL_GROUP = 16;
+/** Keeps each script short, since Redis serves nobody else while one runs. */
+const LARGE_GROUP = 160;
 const MOST_IN_FLIGHT = 100_000;
 
 type WaitingSwap = Waiting<Swap, SwapOutcome>;
+
+const encodeAmounts = remembered((amounts: Amounts) => JSON.stringify(amounts));
+
+/** One swap for swap.lua, as JSON. */
+function encode({ key, expected = '', next = '', amounts, deadline }: Swap, now: number): string {
+  const timeLeft = deadline === undefined ? null : deadline - now;
+  return `["${fieldOf(key)}",${JSON.stringify(expected)},${JSON.stringify(next)},${amounts ? encodeAmounts(amounts) : '{}'},${timeLeft}]`;
+}
 
 /** Reads one reply of swap.lua. */
 function settle({ resolve, reject }: WaitingSwap, reply: string | number | undefined): void {
@@ -24,7 +34,10 @@ function settle({ resolve, reject }: WaitingSwap, reply: string | number | undef
  * with every amount merged into shard 0's counters: totals are sums over the shards, so any shard will do.
  */
 export class Swapper {
-  readonly swap: (swap: Swap) => Promise<SwapOutcome> = groupPerTurn((group) => this.#flush(group));
+  readonly swap: (swap: Swap) => Promise<SwapOutcome> = groupPerTurn(
+    (group) => this.#flush(group),
+    (count) => count >= (this.#inFlight < 4 * SMALL_GROUP ? SMALL_GROUP : LARGE_GROUP),
+  );
   /** How far the clock of each shard's server is ahead of this one, for deadlines. Errs toward patience. */
   readonly #clockOffsets = new Map<number, number>();
   #inFlight = 0;
@@ -47,9 +60,7 @@ export class Swapper {
 
   #flush(group: WaitingSwap[]): void {
     const byShard = this.connection.isCluster ? groupBy(group, ({ item }) => shardOf(item.key)) : [[0, group] as const];
-    for (const [shard, swaps] of byShard) {
-      for (const chunk of chunks(swaps, SWAPS_PER_CALL)) void this.#send(shard, chunk);
-    }
+    for (const [shard, swaps] of byShard) void this.#send(shard, swaps);
   }
 
   async #send(shard: number, swaps: WaitingSwap[]): Promise<void> {
@@ -58,13 +69,11 @@ export class Swapper {
     const spaces = [...groupBy(swaps, ({ item }) => item.space)];
     const payload = spaces.map(([space, members]) => {
       keys.push(this.keys.closed(space, shard), ...this.keys.tables(space, shard));
-      return members.map(({ item: { key, expected = '', next = '', amounts = {}, deadline } }) => {
-        keys.push(this.keys.bucket(space, key));
-        return [fieldOf(key), expected, next, amounts, deadline === undefined ? null : deadline - sent];
-      });
+      for (const { item } of members) keys.push(this.keys.bucket(space, item.key));
+      return `[${members.map(({ item }) => encode(item, sent)).join()}]`;
     });
     const offset = this.#clockOffsets.get(shard);
-    const args = [JSON.stringify(payload), String(offset === undefined ? 0 : sent + offset)];
+    const args = [`[${payload.join()}]`, String(offset === undefined ? 0 : sent + offset)];
 
     this.#inFlight += swaps.length;
     try {

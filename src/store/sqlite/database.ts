@@ -16,6 +16,17 @@ const SCHEMA = `
   PRAGMA user_version = ${FORMAT_VERSION};
 `;
 
+// Records land on random pages, and each commit writes those pages whole, so small pages are faster.
+// A commit survives a crash of this process at once, and a loss of power from the next checkpoint on.
+const TUNING = `
+  PRAGMA page_size = 1024;
+  PRAGMA journal_mode = WAL;
+  PRAGMA synchronous = NORMAL;
+  PRAGMA wal_autocheckpoint = 16000;
+  PRAGMA cache_size = -16000;
+`;
+const CHECKPOINT_MS = 1000;
+
 /** Other workers may be creating the same file. */
 const OPENING_TIMEOUT_MS = 5000;
 
@@ -24,6 +35,8 @@ type Parameter = string | number | null;
 /** A SQLite file, with prepared statements kept and every failure turned into `StoreUnavailable`. */
 export class Database {
   readonly #statements = new Map<string, Libsql.Statement>();
+
+  #checkpoints: NodeJS.Timeout | undefined;
 
   private constructor(private readonly connection: Libsql.Database) {}
 
@@ -37,10 +50,10 @@ export class Database {
       connection.exec(`PRAGMA busy_timeout = ${OPENING_TIMEOUT_MS}`);
       const [format = 0] = database.first<[number]>('PRAGMA user_version') ?? [];
       refuseNewerFormat(format, file);
-      // A commit survives a crash of this process. It is synced to the disk at the next checkpoint.
-      connection.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL');
+      connection.exec(TUNING);
       if (format === 0) database.transaction(() => connection?.exec(SCHEMA));
       connection.exec(`PRAGMA busy_timeout = ${timeoutMs}`);
+      database.#checkpoints = setInterval(() => database.#checkpoint('PASSIVE'), CHECKPOINT_MS).unref();
       return database;
     } catch (error) {
       connection?.close();
@@ -77,13 +90,18 @@ export class Database {
 
   close(): void {
     if (!this.connection.open) return;
-    try {
-      // libsql keeps the file open until its statements are collected, so closing alone would leave the log unmerged.
-      this.connection.exec('PRAGMA wal_checkpoint(TRUNCATE)');
-    } catch {
-      // The log is merged at the next start.
-    }
+    clearInterval(this.#checkpoints);
+    // libsql keeps the file open until its statements are collected, so closing alone would leave the log unmerged.
+    this.#checkpoint('TRUNCATE');
     this.connection.close();
+  }
+
+  #checkpoint(mode: 'PASSIVE' | 'TRUNCATE'): void {
+    try {
+      this.connection.exec(`PRAGMA wal_checkpoint(${mode})`);
+    } catch {
+      // The log still has everything, and the next write reports whatever is wrong.
+    }
   }
 
   #use<T>(sql: string, work: (statement: Libsql.Statement) => T): T {
