@@ -2,7 +2,7 @@ import { formatCount, formatPercent } from '../src/results/format.ts';
 import { ALPHA } from '../src/statistics/compare.ts';
 import { sampleSize } from '../src/statistics/sample-size.ts';
 import { at, sum } from '../src/support/collections.ts';
-import { lostConversions, NULL_TRIALS, POLICIES, runTrial } from './simulation.ts';
+import { byVerdict, byZTest, lostConversions, NULL_TRIALS, POLICIES, runTrial } from './simulation.ts';
 import { printHeader, printRow } from './table.ts';
 
 const SEED = 1;
@@ -13,19 +13,20 @@ const BANDIT_RATES = [0.04, 0.05, 0.06];
 
 console.log(`Simulated data, seed ${SEED}.`);
 
-printHeader(`False winners in ${RUNS} runs`, 'This service', 'A plain z-test');
+printHeader(`False winners in ${RUNS} runs`, 'The verdict', 'A z-test at every look');
 for (const [name, trial] of Object.entries(NULL_TRIALS)) {
-  const { winners, naive } = runTrial(trial, RUNS, SEED);
-  printRow(name, formatPercent(sum(winners)), formatPercent(naive));
-  if (sum(winners) > ALPHA) process.exitCode = 1;
+  const [own = 0, naive = 0] = [byVerdict, byZTest].map((judge) => sum(runTrial(trial, judge, RUNS, SEED)));
+  printRow(name, formatPercent(own), formatPercent(naive));
+  if (own > ALPHA) process.exitCode = 1;
 }
 
 const planned = sampleSize({ baseline: 0.05, lift: 0.2, alpha: ALPHA, power: 0.8 });
 printHeader('Participants for each alternative, at 5% against 6%', 'Runs that found the winner');
 for (const multiple of [1, 2, 3]) {
   const looks = Math.round((multiple * planned) / 100);
-  const { winners } = runTrial(
+  const winners = runTrial(
     { phases: [{ weights: [1, 1], rates: [0.05, 0.06], looks }], clientsPerLook: 200 },
+    byVerdict,
     RUNS,
     SEED,
   );

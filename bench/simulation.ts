@@ -10,7 +10,7 @@ import { logNormal, type Random, seededRandom } from '../src/support/random.ts';
 // Simulated experiments, placed and judged by the service's own code.
 
 /** A stretch of an experiment with constant weights and true rates. */
-export interface Phase {
+interface Phase {
   weights: number[];
   rates: number[];
   looks: number;
@@ -23,12 +23,8 @@ export interface Trial {
   sigma?: number;
 }
 
-export interface TrialOutcome {
-  /** For each alternative, the share of runs in which it was the first to be named the winner. */
-  winners: number[];
-  /** The share of runs in which a plain z-test, on the raw totals, was significant at some look. */
-  naive: number;
-}
+/** Names a winner, or none yet, from each period's samples. */
+type Judge = (periods: Sample[][], arms: number, metric: Metric) => number | undefined;
 
 const RATE: Metric = { valued: false, direction: 1 };
 
@@ -41,8 +37,19 @@ function observe(sample: Sample, random: Random, rate: number, sigma: number | u
   sample.squares += value ** 2;
 }
 
-/** Looks after every few clients and stops at the first winner, as an impatient person would. */
-export function runTrial({ phases, clientsPerLook, sigma }: Trial, runs: number, seed: number): TrialOutcome {
+export const byVerdict: Judge = (periods, arms, metric) => winnerOf(compareAll(periods, arms, metric), metric);
+
+/** What older tools show: the fixed-horizon test on the raw totals, with no correction. */
+export const byZTest: Judge = (periods, arms, metric) => {
+  const totals = range(arms).map((arm) => pool(periods.map((samples) => at(samples, arm))));
+  const comparisons = compareAll([totals], arms, metric);
+  const significant = comparisons.findIndex((each) => each && each.fixedHorizon.p < ALPHA);
+  if (significant < 0) return undefined;
+  return (comparisons[significant]?.difference ?? 0) > 0 ? significant : 0;
+};
+
+/** Looks after every few clients and stops at the first winner, as an impatient person would. Gives each alternative's share of the runs. */
+export function runTrial({ phases, clientsPerLook, sigma }: Trial, judge: Judge, runs: number, seed: number): number[] {
   const random = seededRandom(seed);
   const metric = { ...RATE, valued: sigma !== undefined };
   const arms = at(phases, 0).weights.length;
@@ -50,26 +57,24 @@ export function runTrial({ phases, clientsPerLook, sigma }: Trial, runs: number,
   const placements = phases.map(({ weights, looks }, phase) =>
     range(looks * clientsPerLook).map((client) => chooseIndex(drawFor(`phase ${phase}`, String(client)), weights)),
   );
-  const wins = range(arms).map(() => 0);
-  let naiveWins = 0;
 
-  for (let run = 0; run < runs; run++) {
-    const periods = phases.map(() => range(arms).map(() => ({ ...EMPTY })));
-    let winner: number | undefined;
-    let isNaivelyWon = false;
+  function run(): number | undefined {
+    const periods: Sample[][] = [];
     for (const [phase, { rates }] of phases.entries()) {
-      for (const [client, arm] of at(placements, phase).entries()) {
-        observe(at(at(periods, phase), arm), random, at(rates, arm), sigma);
-        if ((client + 1) % clientsPerLook !== 0) continue;
-        winner ??= winnerOf(compareAll(periods, arms, metric), metric);
-        const raw = range(arms).map((each) => pool(periods.map((samples) => at(samples, each))));
-        isNaivelyWon ||= compareAll([raw], arms, metric).some((each) => each && each.fixedHorizon.p < ALPHA);
+      const samples = range(arms).map(() => ({ ...EMPTY }));
+      periods.push(samples);
+      let clients = 0;
+      for (const arm of at(placements, phase)) {
+        observe(samples[arm] as Sample, random, rates[arm] as number, sigma);
+        const winner = ++clients % clientsPerLook === 0 ? judge(periods, arms, metric) : undefined;
+        if (winner !== undefined) return winner;
       }
     }
-    if (winner !== undefined) wins[winner] = at(wins, winner) + 1;
-    if (isNaivelyWon) naiveWins++;
+    return undefined;
   }
-  return { winners: wins.map((count) => count / runs), naive: naiveWins / runs };
+
+  const winners = range(runs).map(run);
+  return range(arms).map((arm) => winners.filter((winner) => winner === arm).length / runs);
 }
 
 function identical(weights: number[], rate = 0.05, looks = 200): Phase {
@@ -81,6 +86,7 @@ export const NULL_TRIALS: Record<string, Trial> = {
   '2 alternatives': { phases: [identical([1, 1])], clientsPerLook: 200 },
   '5 alternatives': { phases: [identical([1, 1, 1, 1, 1])], clientsPerLook: 500 },
   'Weights 90 and 10': { phases: [identical([90, 10])], clientsPerLook: 200 },
+  'Weights 90 and 10, at a rate of 90%': { phases: [identical([90, 10], 0.9)], clientsPerLook: 200 },
   'A ramp from 90:10 to 50:50, as the rate doubles': {
     phases: [identical([90, 10], 0.05, 100), identical([1, 1], 0.1, 100)],
     clientsPerLook: 200,

@@ -13,16 +13,20 @@ function pairsOf(periods: Periods, alternative: number, against = 0): Pair[] {
 /** Each alternative against the control, Holm-corrected. Nothing for the control, or where data is short. */
 export function compareAll(periods: Periods, alternatives: number, metric: Metric): (Comparison | undefined)[] {
   const comparisons = range(alternatives - 1).map((index) => compare(pairsOf(periods, index + 1), metric));
-  const corrected = holm(comparisons.map((comparison) => comparison?.p ?? 1));
+  const correct = (figure: 'p' | 'cautiousP'): number[] =>
+    holm(comparisons.map((comparison) => comparison?.[figure] ?? 1));
+  const [p, cautiousP] = [correct('p'), correct('cautiousP')];
   return [
     undefined,
-    ...comparisons.map((comparison, index) => comparison && { ...comparison, p: at(corrected, index) }),
+    ...comparisons.map(
+      (comparison, index) => comparison && { ...comparison, p: at(p, index), cautiousP: at(cautiousP, index) },
+    ),
   ];
 }
 
 /** The best of those that beat the control, or the control if it beats them all. */
 export function winnerOf(comparisons: (Comparison | undefined)[], { direction }: Metric): number | undefined {
-  const gains = comparisons.map((each) => (each && each.p < ALPHA ? direction * each.difference : 0));
+  const gains = comparisons.map((each) => (each && each.cautiousP < ALPHA ? direction * each.difference : 0));
   const best = Math.max(...gains);
   if (best > 0) return gains.indexOf(best);
   return gains.slice(1).every((gain) => gain < 0) ? 0 : undefined;
@@ -32,7 +36,7 @@ export function winnerOf(comparisons: (Comparison | undefined)[], { direction }:
 export function rivalOf(winner: number, periods: Periods, alternatives: number, metric: Metric): number | undefined {
   return range(alternatives).find((index) => {
     const comparison = index === 0 || index === winner ? undefined : compare(pairsOf(periods, winner, index), metric);
-    return comparison && (comparison.p >= ALPHA || metric.direction * comparison.difference < 0);
+    return comparison && (comparison.cautiousP >= ALPHA || metric.direction * comparison.difference < 0);
   });
 }
 

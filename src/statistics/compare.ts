@@ -53,6 +53,8 @@ export interface Comparison {
   interval: [number, number];
   /** Always valid, and not yet corrected for the number of alternatives. */
   p: number;
+  /** The same, with the larger of the pooled and the unpooled variance. A winner must pass this one. */
+  cautiousP: number;
   fixedHorizon: { z: number; p: number };
 }
 
@@ -65,20 +67,23 @@ export function compare(periods: readonly Pair[], metric: Metric): Comparison | 
     return undefined;
 
   const unpooledVariance = found.controlVariance + found.otherVariance;
-  // A small arm that has not yet seen a large value understates its own spread. The pooled variance does not.
-  const variance = metric.valued ? Math.max(unpooledVariance, pooledVariance) : unpooledVariance;
+  // A small arm that has by chance seen few conversions, or no large value, understates its own spread.
+  const cautiousVariance = Math.max(unpooledVariance, pooledVariance);
+  const variance = metric.valued ? cautiousVariance : unpooledVariance;
   // The floor keeps rounding in stored sums from passing for a difference where there is no spread at all.
   const zFor = (squared: number): number =>
     difference / Math.max(Math.sqrt(squared), 1e-9 * Math.abs(baseline), 1e-100);
   const u = (control.participants + other.participants) * TUNING;
   const halfWidth = Math.sqrt(variance * ((2 * (u + 1)) / u) * Math.log(Math.sqrt(u + 1) / ALPHA));
+  const alwaysValidP = (z: number): number => Math.min(1, Math.sqrt(u + 1) * Math.exp((-(z ** 2) * u) / (2 * (u + 1))));
   const fixedZ = zFor(metric.valued ? variance : pooledVariance);
   return {
     baseline,
     difference,
     lift: baseline === 0 ? null : difference / Math.abs(baseline),
     interval: [difference - halfWidth, difference + halfWidth],
-    p: Math.min(1, Math.sqrt(u + 1) * Math.exp((-(zFor(variance) ** 2) * u) / (2 * (u + 1)))),
+    p: alwaysValidP(zFor(variance)),
+    cautiousP: alwaysValidP(zFor(cautiousVariance)),
     fixedHorizon: { z: fixedZ, p: twoSidedP(fixedZ) },
   };
 }
