@@ -1,5 +1,5 @@
 import type { Change } from './api.d.ts';
-import { type Edit, edit, isOwn } from './edits.ts';
+import { CONTENT, type Edit, edit, isOwn } from './edits.ts';
 import { attempt, debug } from './options.ts';
 
 // Keeps the page in line with a list of changes, as elements arrive, are rendered again, and leave.
@@ -23,7 +23,8 @@ type Slots<T> = Map<Node, Map<string, T>>;
 
 let rules = new Map<string, Rule>();
 const made: Slots<[Rule, Edit | undefined]> = new Map();
-const observer = new MutationObserver(() => attempt(reconcile));
+const update = (): void => attempt(reconcile);
+const observer = new MutationObserver(update);
 
 function put<T>(slots: Slots<T>, node: Node, slot: string, value: T): void {
   slots.set(node, (slots.get(node) ?? new Map<string, T>()).set(slot, value));
@@ -47,7 +48,7 @@ function plan(): Slots<Rule> {
     const matches = rule.abandoned ? [] : attempt(() => select(selector));
     if (!matches) rule.abandoned = true;
     rule.nodes = new Set([...rule.nodes, ...(matches ?? [])].filter((node) => isInPage(node) && !isOwn(node)));
-    for (const node of rule.nodes) put(wanted, node, property.replace(/^(innerhtml|textcontent)$/i, '<'), rule);
+    for (const node of rule.nodes) put(wanted, node, property.replace(CONTENT, '<'), rule);
   }
   return wanted;
 }
@@ -99,6 +100,7 @@ export function show(changes: Change[]): void {
   if (rules.size > 0)
     observer.observe(document, { subtree: true, childList: true, attributes: true, characterData: true });
   else observer.disconnect();
+  document.addEventListener('readystatechange', update);
 }
 
 export function explainMisses(): void {

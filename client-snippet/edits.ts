@@ -11,6 +11,8 @@ export interface Edit {
 /** Not a property that a user can write: hides the node while its change is unknown. */
 export const VEIL = '';
 
+export const CONTENT = /^(innerhtml|textcontent)$/i;
+
 const ownNodes = new WeakSet<Node>();
 
 export function isOwn(node: Node | null): boolean {
@@ -19,17 +21,27 @@ export function isOwn(node: Node | null): boolean {
 
 /** An animation touches neither markup nor style sheets, and ends by itself even if this script never runs again. */
 export function veil(element: Element): Edit {
-  const animation = element.animate({ opacity: [0, 0] }, timeout);
+  const animation = element.animate({ opacity: [0, 0] }, { duration: timeout, fill: 'backwards' });
   // Count from now, and not from the first frame.
   animation.startTime = performance.now();
   return { holds: () => true, undo: () => animation.cancel() };
 }
 
-function editValue<T>(get: () => T, set: (value: T) => void, value: T): Edit {
+/** The parser may still add to an element that nothing follows yet. */
+function isBeingParsed(node: Node | null): boolean {
+  return document.readyState === 'loading' && (!node || (!node.nextSibling && isBeingParsed(node.parentNode)));
+}
+
+function editValue<T>(
+  get: () => T,
+  set: (value: T) => void,
+  value: T,
+  isIntact = (now: T, written: T) => now === written,
+): Edit {
   const original = get();
   set(value);
   const written = get();
-  const holds = (): boolean => get() === written;
+  const holds = (): boolean => isIntact(get(), written);
   return { holds, undo: () => holds() && set(original) };
 }
 
@@ -104,20 +116,30 @@ function editStyle({ style }: HTMLElement, property: string, value: string | nul
 }
 
 function editAttribute(element: Element, name: string, value: string | null): Edit {
+  const get = (): string | null => element.getAttribute(name);
   const set = (text: string | null): void => {
     if (text === null) element.removeAttribute(name);
     // A Content-Security-Policy forbids the style attribute, but allows the same through the object model.
     else if (name === 'style') (element as HTMLElement).style.cssText = text;
     else element.setAttribute(name, text);
   };
-  return editValue(() => element.getAttribute(name), set, value);
+  // Whoever adds a style or a class beside the new ones has not undone them.
+  return editValue(
+    get,
+    set,
+    value,
+    (now, written) =>
+      now === written || (/^(style|class)$/.test(name) && !!written && ` ${now} `.includes(` ${written} `)),
+  );
 }
 
 export function edit(node: Node, property: string, value: string | null): Edit {
   if (!(node instanceof Element)) return editText(node, property === VEIL ? node.nodeValue : value);
   if (property === VEIL) return veil(node);
-  if (/^innerhtml$/i.test(property)) return editHtml(node, value ?? '');
-  if (/^textcontent$/i.test(property)) return editPlainContent(node, value ?? '');
+  if (CONTENT.test(property)) {
+    if (isBeingParsed(node)) return { ...veil(node), holds: () => isBeingParsed(node) };
+    return (/^i/i.test(property) ? editHtml : editPlainContent)(node, value ?? '');
+  }
   return property.startsWith('style.')
     ? editStyle(node as HTMLElement, property.slice(6), value)
     : editAttribute(node, property, value);

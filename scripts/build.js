@@ -4,6 +4,7 @@ import { chmodSync, cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeF
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
+import { minify } from 'terser';
 import { NODE_BUNDLE } from './bundling.js';
 import { markBuilt } from './freshness.js';
 
@@ -78,7 +79,14 @@ chmodSync('dist/sixpack.js', 0o755);
 writeLicences(results.map(({ metafile }) => metafile));
 writeTypes();
 
-const scriptBytes = gzipSync(readFileSync('dist/assets/sixpack.js')).length;
+// Terser finds another 4% in what esbuild has minified.
+const { code: script = '' } = await minify(readFileSync('dist/assets/sixpack.js', 'utf8'), {
+  ecma: 2020,
+  compress: { passes: 3 },
+  format: { ascii_only: true },
+});
+writeFileSync('dist/assets/sixpack.js', script);
+const scriptBytes = gzipSync(script).length;
 if (scriptBytes > SCRIPT_BUDGET_BYTES) {
   console.error(`sixpack.js is ${scriptBytes} bytes gzipped, and its budget is ${SCRIPT_BUDGET_BYTES}.`);
   process.exit(1);

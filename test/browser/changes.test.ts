@@ -1,0 +1,138 @@
+import { build } from 'esbuild';
+import { createElement } from 'react';
+import { renderToString } from 'react-dom/server';
+import { describe, expect, test } from 'vitest';
+import { hasChromium } from '../support/browser.ts';
+import { startHttp } from '../support/net.ts';
+import { App } from './react-app.ts';
+import { HEADING, OLD, startSite } from './site.ts';
+
+describe.skipIf(!hasChromium)('changes', () => {
+  test('every kind applies to every match, and an invalid selector spoils nothing', async () => {
+    const site = await startSite();
+    await site.experiment([
+      ['//h1[', 'innerHTML', 'invalid'],
+      ['css:p[', 'innerHTML', 'invalid'],
+      ['//h1', 'not valid', 'x'],
+      ['/html/body/h1[text()="Old"]', 'innerHTML', 'A <b>bold</b> one'],
+      ['//li', 'textContent', '<b>&'],
+      ['css:img', 'alt', 'new'],
+      ['css:img', 'hidden', null],
+      ['css:p', 'style.backgroundColor', 'red !important'],
+      ['//p/text()', 'innerHTML', 'text node'],
+      ['//div', 'innerHTML', '<div>not changed again</div>'],
+    ]);
+    await site.open('<h1>Old</h1><ul><li>1</li><li><i>2</i></li></ul><img hidden alt="old"><p>p</p><div></div>');
+    await site.ready();
+    expect(await site.page.innerHTML('body')).toBe(
+      '<h1>A <b>bold</b> one</h1><ul><li>&lt;b&gt;&amp;</li><li>&lt;b&gt;&amp;</li></ul><img alt="new"><p style="background-color: red !important;">text node</p><div><div>not changed again</div></div>',
+    );
+  });
+
+  test('an element is changed only once the parser has finished with it', async () => {
+    const site = await startSite();
+    await site.experiment(HEADING);
+    let finish = () => {};
+    const url = await startHttp((request, response) => {
+      if (request.url !== '/') return void response.end();
+      response.setHeader('content-type', 'text/html').write(`<!doctype html>${site.tag()}<h1>First half, `);
+      finish = () => response.end('second half</h1>');
+    });
+    await site.page.goto(url, { waitUntil: 'commit' });
+    await expect.poll(() => site.text()).toBe('First half, ');
+    await site.ready();
+    finish();
+    await expect.poll(async () => (await site.frames()).filter((seen) => seen !== '(hidden)')).toEqual(['New']);
+  });
+
+  test('a target that comes late, or is rendered again, is changed each time, once', async () => {
+    const site = await startSite();
+    await site.experiment([['//h1', 'innerHTML', '<x-count>New</x-count>']]);
+    await site.open(`<main></main><script>
+      window.made = 0;
+      customElements.define('x-count', class extends HTMLElement { connectedCallback() { made++; } });
+      setTimeout(() => (document.querySelector('main').innerHTML = '${OLD}'), 500);
+    </script>`);
+    await expect.poll(() => site.text()).toBe('New');
+    await site.page.evaluate(`document.querySelector('main').innerHTML = '${OLD}'`);
+    await site.page.evaluate(`document.querySelector('h1').textContent = 'Old'`);
+    await site.page.evaluate(`document.body.append('unrelated')`);
+    expect([await site.text(), await site.page.evaluate('made')]).toEqual(['New', 3]);
+    expect(await site.frames()).not.toContain('Old');
+  });
+
+  test.each([
+    ['writes the text back', `heading.textContent = 'Old'`],
+    ['replaces the element', `heading.outerHTML = '${OLD}'`],
+  ])('the script gives up on a page whose observer %s', async (_, undo) => {
+    const site = await startSite();
+    await site.experiment([...HEADING, ['//p', 'innerHTML', 'Kept']]);
+    await site.open(`${OLD}<p>p</p><script>
+      window.undone = 0;
+      const check = () => { const heading = document.querySelector('h1'); if (heading.textContent !== 'Old') { undone++; ${undo}; } };
+      new MutationObserver(check).observe(document.body, { subtree: true, childList: true, characterData: true });
+      check();
+    </script>`);
+    await site.ready();
+    await site.page.evaluate(`document.querySelector('p').textContent = 'p'`);
+    expect([await site.text(), await site.text('p')]).toEqual(['Old', 'Kept']);
+    expect(await site.page.evaluate('undone')).toBeLessThan(500);
+  });
+
+  test.each(['e,z', 'z, e'])('two experiments on one element (%s) apply in order of name', async (names) => {
+    const site = await startSite();
+    await site.experiment([['//h1', 'innerHTML', '<i>From e</i>']]);
+    await site.experiment([['css:h1', 'textContent', 'From z']], { name: 'z' });
+    await site.open(OLD, site.tag(`data-experiments="${names}"`));
+    expect([(await site.ready()).length, await site.text(), site.calls]).toEqual([
+      2,
+      'From z',
+      ['POST /participate/batch'],
+    ]);
+  });
+
+  test('React hydrates changed text, renders it again, and keeps working', async () => {
+    const site = await startSite();
+    await site.experiment([
+      ['//button', 'innerHTML', 'Buy &amp; save'],
+      ['//h1', 'textContent', 'New'],
+    ]);
+    const contents = `
+      import { createElement } from 'react';
+      import { hydrateRoot } from 'react-dom/client';
+      import { App } from './react-app.ts';
+      window.hydrate = () => hydrateRoot(document.querySelector('main'), createElement(App), { onRecoverableError() {} }) && undefined;`;
+    const { outputFiles } = await build({
+      stdin: { contents, resolveDir: 'test/browser' },
+      bundle: true,
+      write: false,
+      minify: true,
+    });
+    site.pages.set('/app.js', { body: outputFiles[0].text, headers: { 'content-type': 'text/javascript' } });
+    await site.open(`<main>${renderToString(createElement(App))}</main><script src="/app.js"></script>`);
+    await site.ready();
+    expect(await site.text('button')).toBe('Buy & save');
+
+    await site.page.evaluate('hydrate()');
+    await site.page.waitForSelector('output[data-live]', { state: 'attached' });
+    for (const clicks of ['1', '2', '3']) {
+      await site.page.click('button');
+      await expect.poll(() => site.text('output')).toBe(clicks);
+      expect([await site.text('button'), await site.text()]).toEqual(['Buy & save', 'New']);
+    }
+  });
+
+  test('a nonce-only Content-Security-Policy is never violated', async () => {
+    const site = await startSite();
+    await site.experiment([
+      ['//h1', 'innerHTML', '<button {{click}}>New</button>'],
+      ['//h1', 'style', 'color: red'],
+      ['//h1', 'style.margin-top', '1px'],
+    ]);
+    const policy = `default-src 'none'; script-src 'nonce-n'; style-src 'nonce-n'; connect-src ${site.gateway}; require-trusted-types-for 'script'`;
+    await site.open(OLD, site.tag('nonce="n" data-experiments="e"'), { 'content-security-policy': policy });
+    await site.page.click('button');
+    expect(await site.page.getAttribute('h1', 'style')).toBe('color: red; margin-top: 1px;');
+    await expect.poll(() => site.events()).toBe(1);
+  });
+});
