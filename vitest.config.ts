@@ -6,6 +6,8 @@ export default defineConfig({
     testTimeout: 60_000,
     hookTimeout: 60_000,
     maxWorkers: 2,
+    // Each test starts its own servers, so files can share their imports.
+    isolate: false,
     expect: { poll: { timeout: 10_000, interval: 25 } },
   },
 });

@@ -1,11 +1,12 @@
 import type { Configuration } from '../config/settings.ts';
 import { plural } from '../support/text.ts';
 import { verify } from '../transfer/verify.ts';
-import { withCore } from './with-core.ts';
+import { requireStore, withCore } from './with-core.ts';
 
 const MOST_SHOWN = 20;
 
 export function verifyCommand(configuration: Configuration): Promise<number> {
+  requireStore(configuration);
   return withCore(configuration, async (core, onProgress) => {
     const verifications = await verify(core, onProgress);
     for (const { subject, records, differences } of verifications) {

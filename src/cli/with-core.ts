@@ -1,5 +1,8 @@
+import { existsSync } from 'node:fs';
 import type { Configuration } from '../config/settings.ts';
 import { type Core, openCore } from '../core/core.ts';
+import { databaseFile } from '../store/sqlite/sqlite-store.ts';
+import { SetupError } from '../support/errors.ts';
 import { createLog } from '../support/log.ts';
 import { plural } from '../support/text.ts';
 import type { OnProgress } from '../transfer/progress.ts';
@@ -7,6 +10,14 @@ import type { OnProgress } from '../transfer/progress.ts';
 const PROGRESS_MS = 1000;
 /** Nobody's page is waiting on these commands. */
 const STORE_TIMEOUT_MS = 15_000;
+
+/** Reading a store that would have to be created first gives an empty backup, or a check that cannot fail. */
+export function requireStore({ settings: { redis, data_dir } }: Configuration): void {
+  if (redis || existsSync(databaseFile(data_dir))) return;
+  throw new SetupError(
+    `there is no store at ${databaseFile(data_dir)}; give this command the same settings as the service`,
+  );
+}
 
 /** Runs a command against the configured store, with progress on standard error. */
 export async function withCore(

@@ -50,7 +50,7 @@ export function describedBy({ defaults }: Core, { name, alternatives = [], fract
   );
 }
 
-export function tooManyExperiments(limit: number): string {
+function tooManyExperiments(limit: number): string {
   return `/participate has created ${limit} experiments, which is the limit (max_experiments). Delete the unused ones on the dashboard, or turn auto_create off`;
 }
 

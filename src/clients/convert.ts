@@ -26,11 +26,13 @@ export interface GoalEvent {
   reset?: boolean | undefined;
 }
 
+export const INVALID_GOAL = 'invalid kpi name';
+
 export function invalidGoal(path: string, explanation: string): Refusal {
-  return sixpackRefusal('invalid kpi name', path, explanation);
+  return sixpackRefusal(INVALID_GOAL, path, explanation);
 }
 
-export function tooManyGoals(experiment: string): string {
+function tooManyGoals(experiment: string): string {
   return `Experiment "${experiment}" has ${LIMITS.undeclaredGoals} undeclared goals, which is the limit. Declare its goals`;
 }
 

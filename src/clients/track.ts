@@ -12,7 +12,7 @@ import { onFreshCopy, rollupCodes, type Visit } from './visit.ts';
 
 const BY_SITE = [compileRollup('site')];
 
-export const TOO_MANY_SITE_GOALS = `There are ${LIMITS.undeclaredSiteGoals} undeclared site-wide goals, which is the limit. Declare the goals in the settings`;
+const TOO_MANY_SITE_GOALS = `There are ${LIMITS.undeclaredSiteGoals} undeclared site-wide goals, which is the limit. Declare the goals in the settings`;
 
 function takes(experiment: Experiment | undefined, goal: string): experiment is Experiment {
   return goal !== PLAIN && experiment?.state === 'running' && experiment.goals.accepts(goal);

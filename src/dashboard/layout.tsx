@@ -14,7 +14,7 @@ export interface Site {
   notice?: string | undefined;
 }
 
-export type Section = 'experiments' | 'goals' | 'sample-size' | 'docs';
+type Section = 'experiments' | 'goals' | 'sample-size' | 'docs';
 
 export interface Page {
   title: string;

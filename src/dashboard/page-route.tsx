@@ -5,6 +5,7 @@ import type { Call, Method, Reply, Route } from '../http/route.ts';
 import { Refusal, StoreUnavailable } from '../support/errors.ts';
 import { capitalize } from '../support/text.ts';
 import { Heading, Message } from './components.tsx';
+import { withPlainBreaks } from './form/draft.ts';
 import { type Element, type Page, renderPage, type Site, useLinks } from './layout.tsx';
 import { Links } from './links.ts';
 
@@ -29,7 +30,7 @@ export function redirect(location: string, headers: Reply['headers'] = {}): Repl
 
 export async function readForm(call: Call): Promise<Map<string, string>> {
   const pairs = [...new URLSearchParams((await readBytes(call)).toString())];
-  return new Map(pairs.map(([name, value]) => [name, value.replaceAll('\r\n', '\n')]));
+  return new Map(pairs.map(([name, value]) => [name, withPlainBreaks(value)]));
 }
 
 /** Any failure, as a refusal that a page can show. */

@@ -11,7 +11,7 @@ export const EVENT_TYPES = [
   'experiment.reset',
   'experiment.deleted',
 ] as const;
-export type EventType = (typeof EVENT_TYPES)[number];
+type EventType = (typeof EVENT_TYPES)[number];
 
 /** `describe` is called only if somebody wants the event. */
 export type Emit = (type: EventType, describe: () => JsonObject) => void;

@@ -28,17 +28,13 @@ export interface Edit {
   fileDigests?: Record<string, string>;
 }
 
-export function notFound(): Refusal {
-  return new Refusal(404, 'experiment not found');
-}
-
 /** Every change to an experiment. Each is made on the latest revision, so concurrent ones never undo each other. */
 export class Lifecycle {
   constructor(private readonly options: LifecycleOptions) {}
 
   async get(name: string): Promise<Experiment> {
     const experiment = await this.options.catalog.reload(name);
-    if (!experiment) throw notFound();
+    if (!experiment) throw new Refusal(404, 'experiment not found');
     return experiment;
   }
 

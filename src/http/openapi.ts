@@ -55,7 +55,7 @@ function parametersOf({ path }: Route, query: z.ZodType | undefined): Operation[
       ...(schema.type === 'object' && { style: 'deepObject', explode: true }),
     }),
   );
-  return [...inPath, ...inQuery];
+  return [...inPath, ...inQuery.sort((a, b) => Number(b.required) - Number(a.required))];
 }
 
 function operationOf(route: Route, doc: RouteDoc, method: Method): Operation {

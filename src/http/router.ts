@@ -2,7 +2,7 @@ import { TrieRouter } from 'hono/router/trie-router';
 import { groupBy } from '../support/collections.ts';
 import type { Route } from './route.ts';
 
-export interface Match {
+interface Match {
   /** Those with this path, whatever their method. Empty when there are none. */
   routes: readonly Route[];
   params: Record<string, string>;

@@ -35,7 +35,7 @@ export interface Entry {
 }
 
 /** A client left out by the traffic fraction. */
-export interface Exclusion {
+interface Exclusion {
   excludedAt: number;
 }
 

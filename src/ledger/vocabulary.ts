@@ -3,6 +3,7 @@
  * which are part of the stored format, so the list may only grow at its end. All others are in a space's own table.
  */
 const FIXED_LABELS = [
+  // The plain conversion; site-wide, a page view.
   'goal:',
   ...['random', 'bandit', 'forced', 'user-agent', 'location', 'site', 'imported', 'repeat'].map(
     (each) => `reason:${each}`,
@@ -59,8 +60,6 @@ export class Vocabulary {
 
 export const FIXED = new Vocabulary().learn(0, FIXED_LABELS).learn(FIRST_COUNTRY_CODE, COUNTRY_LABELS);
 
-/** The plain conversion; site-wide, a page view. */
-export const PLAIN_GOAL = FIXED_LABELS.indexOf('goal:');
 export const RANDOM = FIXED_LABELS.indexOf('reason:random');
 export const BANDIT = FIXED_LABELS.indexOf('reason:bandit');
 /** The cohort of every entry after a client's first. */

@@ -9,7 +9,7 @@ import { describeExperiment, type OnProgress } from './progress.ts';
 const ROUNDING = 1e-6;
 const ATTEMPTS = 3;
 
-export interface Difference {
+interface Difference {
   counter: string;
   stored: number;
   recounted: number;

@@ -6,7 +6,7 @@ export const BROWSERS = ['chrome', 'safari', 'firefox', 'edge', 'opera', 'samsun
 export const SYSTEMS = ['ios', 'android', 'windows', 'macos', 'linux', 'chromeos'];
 export const DEVICES = ['mobile', 'tablet', 'desktop'];
 
-export const OTHER = 'other';
+const OTHER = 'other';
 
 /** What a user agent says. A part that it does not give is `undefined`; one that has no word of its own is `other`. */
 export interface Agent {

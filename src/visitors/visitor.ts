@@ -23,7 +23,7 @@ export interface Visitor {
 }
 
 /** What the caller passed on as parameters. */
-export interface Facts {
+interface Facts {
   user_agent?: string | undefined;
   ip_address?: string | undefined;
   location?: string | undefined;

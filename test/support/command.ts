@@ -5,7 +5,7 @@ import { Api } from './api.ts';
 import { tempDir } from './net.ts';
 import { waitFor } from './redis.ts';
 
-export const SIXPACK = resolve('dist/sixpack.js');
+const SIXPACK = resolve('dist/sixpack.js');
 
 interface Options {
   env?: Record<string, string>;

@@ -47,7 +47,7 @@ function IntervalBar({ comparison, reach, goal }: { comparison: Comparison; reac
   );
 }
 
-export function AlternativeName({ name, index }: { name: string; index: number }): Element {
+function AlternativeName({ name, index }: { name: string; index: number }): Element {
   return <span class={`swatch series-${index % 8}`}>{name}</span>;
 }
 

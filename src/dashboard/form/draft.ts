@@ -15,7 +15,12 @@ export interface Draft {
   audience: Row[];
 }
 
-export const FLAGS = ['start_manually', 'enrolling', 'resettable', 'require_pixel'] as const;
+const FLAGS = ['start_manually', 'enrolling', 'resettable', 'require_pixel'] as const;
+
+/** Browsers send every line break as CRLF, whichever the text had. */
+export function withPlainBreaks(text: string): string {
+  return text.replaceAll(/\r\n?/g, '\n');
+}
 
 export function toPercent(fraction: number): string {
   return String(Number((fraction * 100).toPrecision(12)));
@@ -45,7 +50,8 @@ export function draftOf(definition: Definition): Draft {
   const weights = weightsOf(alternatives.items);
   return {
     values: {
-      ...{ name, description, primary_goal, algorithm, group },
+      ...{ name, primary_goal, algorithm, group },
+      description: withPlainBreaks(description),
       ...Object.fromEntries(FLAGS.map((flag) => [flag, String(definition[flag])])),
       traffic_fraction: toPercent(definition.traffic_fraction),
       epsilon: String(definition.epsilon),
@@ -64,7 +70,7 @@ export function draftOf(definition: Definition): Draft {
       changes: (item.changes ?? []).map(([selector, property, value]) => ({
         selector,
         property,
-        value: value ?? '',
+        value: withPlainBreaks(value ?? ''),
         remove: String(value === null),
       })),
     })),

@@ -7,6 +7,7 @@ import { provenanceOf } from '../../http/guard.ts';
 import type { Call, Reply, Route } from '../../http/route.ts';
 import { invalidFields, Refusal } from '../../support/errors.ts';
 import type { JsonObject } from '../../support/json.ts';
+import { capitalize } from '../../support/text.ts';
 import { EXPERIMENT_PATH } from '../experiment/routes.tsx';
 import type { Page } from '../layout.tsx';
 import { asRefusal, type Dashboard, readForm, redirect } from '../page-route.tsx';
@@ -93,10 +94,7 @@ export function formRoutes({ core, links, route }: Dashboard): Route[] {
           editing,
           draft,
           errors,
-          problem:
-            errors.length > 0
-              ? `See the ${errors.length > 1 ? 'notes' : 'note'} beside the form's fields: ${message}`
-              : message,
+          problem: errors.length > 0 ? 'The notes in red below say what to change.' : capitalize(message),
         },
         status,
       );

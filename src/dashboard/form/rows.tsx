@@ -132,7 +132,13 @@ export function AudienceRow({ row, path, errors }: RowProps<Row>): Element {
   const { kind = 'location', words } = row;
   return (
     <div class="row audience">
-      <Input name={`${path}.kind`} label="Condition" value={kind} list="kinds" />
+      <Input
+        name={`${path}.kind`}
+        label="Condition"
+        value={kind}
+        list="kinds"
+        hint="location, user-agent, site or attr.NAME"
+      />
       <Input
         name={`${path}.words`}
         label="Any of"

@@ -45,7 +45,7 @@ const changeSchema = z
     error: 'a redirect must be a path or an http or https URL',
   });
 
-export const changesSchema: z.ZodType<Change[]> = atMost(
+const changesSchema: z.ZodType<Change[]> = atMost(
   z.array(changeSchema, { error: 'must be a list of changes, each [selector, property, value]' }),
   LIMITS.changes,
 );

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { INVALID_GOAL } from '../../clients/convert.ts';
 import { INVALID_FRACTION } from '../../experiments/definition/definition.ts';
 import { cleanName, isName, isWithin, NAME_RULE } from '../../experiments/definition/names.ts';
 import { LIMITS } from '../../support/limits.ts';
@@ -21,8 +22,6 @@ function flag(about: string): z.ZodOptional<z.ZodType<boolean>> {
 const optionalText = (about: string): z.ZodOptional<z.ZodString> => z.string().optional().describe(about);
 const experiment = z.string().overwrite(cleanName).describe("The experiment's name.");
 const goal = z.string().overwrite(cleanName).refine(isName, { error: NAME_RULE });
-
-export const INVALID_GOAL = 'invalid kpi name';
 
 /** Where a fault in one of these has a fixed message, which Sixpack's clients may match on. */
 export const FIXED_MESSAGES: Record<string, string> = {

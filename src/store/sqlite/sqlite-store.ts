@@ -17,6 +17,10 @@ import { applySwaps } from './swaps.ts';
 
 const ROWS_PER_STEP = 2000;
 
+export function databaseFile(directory: string): string {
+  return resolve(directory, 'sixpack.db');
+}
+
 export async function openSqliteStore({
   directory,
   timeoutMs,
@@ -24,7 +28,7 @@ export async function openSqliteStore({
   directory: string;
   timeoutMs: number;
 }): Promise<Store> {
-  const file = resolve(directory, 'sixpack.db');
+  const file = databaseFile(directory);
   return new SqliteStore(await Database.open(file, timeoutMs), `embedded SQLite at ${file}`);
 }
 
