@@ -5,7 +5,7 @@ export default defineConfig({
     include: ['test/**/*.test.ts'],
     testTimeout: 60_000,
     hookTimeout: 60_000,
-    maxWorkers: 2,
+    maxWorkers: 3,
     // Each test starts its own servers, so files can share their imports.
     isolate: false,
     expect: { poll: { timeout: 10_000, interval: 25 } },

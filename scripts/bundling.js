@@ -3,8 +3,8 @@ import { readFileSync } from 'node:fs';
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 
 /**
- * How code for Node is bundled. `dependencies` stay outside. The rest is built in: hot-shots, whose optional native
- * part would compile at install, and two functions of @stdlib, which come as 200 packages.
+ * How code for Node is bundled. `dependencies` stay outside. The rest is built in, such as hot-shots, whose optional
+ * native part would otherwise compile on every install.
  * @type {import('esbuild').BuildOptions}
  */
 export const NODE_BUNDLE = {

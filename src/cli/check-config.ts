@@ -1,6 +1,6 @@
 import type { Configuration } from '../config/settings.ts';
 import { SETTINGS, type SettingKey } from '../config/table.ts';
-import { describeRedis } from '../store/redis/client.ts';
+import { describeRedis } from '../store/redis/address.ts';
 import { isObject } from '../support/json.ts';
 
 const MASK = '********';
@@ -16,7 +16,7 @@ function show(key: SettingKey, value: unknown): string {
   return typeof value === 'object' ? JSON.stringify(value) : String(value);
 }
 
-export function checkConfig({ settings, written, warnings }: Configuration): number {
+export function run({ settings, written, warnings }: Configuration): number {
   for (const [key, { value, origin }] of written)
     console.log(`${key.padEnd(28)} ${show(key, value).padEnd(30)} ${origin}`);
   console.log(`\nStore: ${settings.redis ? describeRedis(settings.redis) : `embedded SQLite in ${settings.data_dir}`}`);

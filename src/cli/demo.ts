@@ -14,7 +14,7 @@ import { stopRequested } from './signals.ts';
 const NOTICE = 'Demo: the traffic is simulated, and everything is thrown away when the demo stops.';
 
 /** Takes only the address and the token from the settings, so it can never touch a real store. */
-export async function demo({ settings: { host, port, admin_token } }: Configuration): Promise<number> {
+export async function run({ settings: { host, port, admin_token } }: Configuration): Promise<number> {
   const stopping = stopRequested();
   const directory = await mkdtemp(join(tmpdir(), 'sixpack-demo-'));
   const { settings } = resolveSettings([

@@ -1,3 +1,4 @@
+import type { Command } from 'commander';
 import { addressOfUrl } from '../config/redis-address.ts';
 import type { Configuration } from '../config/settings.ts';
 import { redisUrl } from '../config/values.ts';
@@ -8,11 +9,8 @@ import { importSixpack } from '../transfer/sixpack/import.ts';
 import { SixpackSource } from '../transfer/sixpack/source.ts';
 import { withCore } from './with-core.ts';
 
-export async function importSixpackCommand(
-  configuration: Configuration,
-  from: string,
-  prefix: string | undefined,
-): Promise<number> {
+export async function run(configuration: Configuration, command: Command): Promise<number> {
+  const { from, prefix } = command.opts<{ from: string; prefix?: string }>();
   const { data: url, error: invalid } = redisUrl.safeParse(from);
   if (url === undefined) throw new SetupError(`--from ${invalid?.issues[0]?.message}`);
   const source = await SixpackSource.open(addressOfUrl(url), prefix ?? configuration.settings.redis_prefix);

@@ -1,8 +1,11 @@
+import type { Command } from 'commander';
 import type { Configuration } from '../config/settings.ts';
 import { importFile } from '../transfer/import.ts';
 import { withCore } from './with-core.ts';
 
-export function importCommand(configuration: Configuration, file: string, skipExisting: boolean): Promise<number> {
+export function run(configuration: Configuration, command: Command): Promise<number> {
+  const [file = ''] = command.args;
+  const { skipExisting = false } = command.opts<{ skipExisting?: boolean }>();
   return withCore(configuration, async (core, onProgress) => {
     await core.store.check();
     const { imported, skipped } = await importFile(core, file, skipExisting, onProgress);

@@ -34,7 +34,7 @@ function announce({ settings, store, log }: Core, url: string): void {
 }
 
 /** Serves until asked to stop. Resolves to the exit code. */
-export async function serve({ settings, warnings }: Configuration): Promise<number> {
+export async function run({ settings, warnings }: Configuration): Promise<number> {
   const log = createLog(settings.log_level);
   if (cluster.isPrimary) for (const warning of warnings) log.warn(warning);
   if (cluster.isPrimary && settings.workers > 1) return superviseWorkers(settings.workers, log);

@@ -5,7 +5,7 @@ import { requireStore, withCore } from './with-core.ts';
 
 const MOST_SHOWN = 20;
 
-export function verifyCommand(configuration: Configuration): Promise<number> {
+export function run(configuration: Configuration): Promise<number> {
   requireStore(configuration);
   return withCore(configuration, async (core, onProgress) => {
     const verifications = await verify(core, onProgress);

@@ -1,4 +1,4 @@
-import type { RedisAddress } from '../store/redis/client.ts';
+import type { RedisAddress } from '../store/redis/address.ts';
 import { SetupError } from '../support/errors.ts';
 import type { SettingKey, SettingValues } from './table.ts';
 

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { EVENT_TYPES } from '../events/events.ts';
 import { parseDefinition, writtenFields } from '../experiments/definition/definition.ts';
 import { cleanName } from '../experiments/definition/names.ts';
-import type { Endpoint } from '../store/redis/client.ts';
+import type { Endpoint } from '../store/redis/address.ts';
 import { firstRepeat } from '../support/collections.ts';
 import { messageOf, Refusal } from '../support/errors.ts';
 import { isObject, type JsonObject } from '../support/json.ts';

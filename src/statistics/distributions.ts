@@ -1,16 +1,15 @@
-import erfinv from '@stdlib/math-base-special-erfinv';
-import gammainc from '@stdlib/math-base-special-gammainc';
+import jStat from 'jstat';
 
-/** The chance of a χ² at least this large. Accurate far into the tail. */
+/** The chance of a χ² at least this large. One below about 10⁻¹⁵ comes out as 0. */
 export function chiSquaredTail(statistic: number, degreesOfFreedom: number): number {
-  if (!Number.isFinite(statistic)) return 0;
-  return statistic <= 0 ? 1 : gammainc(statistic / 2, degreesOfFreedom / 2, true, true);
+  if (statistic <= 0) return 1;
+  return Number.isFinite(statistic) ? Math.max(0, 1 - jStat.chisquare.cdf(statistic, degreesOfFreedom)) : 0;
 }
 
 export function twoSidedP(z: number): number {
-  return chiSquaredTail(z * z, 1);
+  return Math.min(1, jStat.erfc(Math.abs(z) / Math.SQRT2));
 }
 
 export function normalQuantile(probability: number): number {
-  return Math.SQRT2 * erfinv(2 * probability - 1);
+  return jStat.normal.inv(probability, 0, 1);
 }

@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
@@ -104,10 +104,10 @@ test(
         const stage = stages.get(words[0]);
         const [target = '', ...sources] = words.slice(stage ? 1 : 0).reverse();
         for (const each of sources.map((path) => path.replace('/app/', ''))) {
-          cpSync(join(stage ?? context, each), join(image.root, target, target.endsWith('/') ? each : ''), {
-            recursive: true,
-            verbatimSymlinks: true,
-          });
+          const [from, to] = [join(stage ?? context, each), join(image.root, target, target.endsWith('/') ? each : '')];
+          // An earlier stage is finished with, and its files are many.
+          if (stage) renameSync(from, to);
+          else cpSync(from, to, { recursive: true });
         }
       } else if (instruction === 'RUN' && !rest.includes('-o node')) await shell(rest, image.root);
       else if (instruction === 'ENV')

@@ -135,12 +135,14 @@ describeOnStores('arbitrary requests', (newStore) => {
     const statuses = new Set<number>();
 
     for (const [index, { path, methods }] of service.routes.entries()) {
-      await service.send('DELETE', '/api/experiments/e');
-      await service.create({
-        name: 'e',
-        pages: ['/*'],
-        rollups: ['browser', 'site', 'referrer', 'network', 'attr.x', 'header.origin'],
-      });
+      if (service.core.catalog.cached('e')?.stored.revision !== 1) {
+        await service.send('DELETE', '/api/experiments/e');
+        await service.create({
+          name: 'e',
+          pages: ['/*'],
+          rollups: ['browser', 'site', 'referrer', 'network', 'attr.x', 'header.origin'],
+        });
+      }
       await service.participate('e', '1');
       const isRich = /^\/(participate|convert|track|create|api\/experiments\/:name$)/.test(path);
       const requests = fc.sample(request, { seed: index, numRuns: isRich ? 250 : 25 });

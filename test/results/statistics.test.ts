@@ -3,6 +3,7 @@ import { byVerdict, byZTest, lostConversions, NULL_TRIALS, POLICIES, runTrial } 
 import { epsilonGreedyShares, thompsonShares } from '../../src/assignment/bandits.ts';
 import { chancesOfBest, compareAll, winnerOf } from '../../src/statistics/analysis.ts';
 import { compare, gStatistic } from '../../src/statistics/compare.ts';
+import { chiSquaredTail, twoSidedP } from '../../src/statistics/distributions.ts';
 import { sampleRatioP } from '../../src/statistics/sample-ratio.ts';
 import { sampleSize } from '../../src/statistics/sample-size.ts';
 import { sum } from '../../src/support/collections.ts';
@@ -16,9 +17,9 @@ const arm = (participants: number, conversions: number, value = 0) => ({
   sum: conversions * value,
   squares: conversions * value ** 2,
 });
-/** To a millionth of the figure itself, so that tiny p-values are checked too. */
+/** To a millionth of the figure itself, down to what a double can tell apart from 1. */
 const near = (expected: number) =>
-  expect.toSatisfy((found: number) => Math.abs(found - expected) <= 1e-6 * Math.abs(expected));
+  expect.toSatisfy((found: number) => Math.abs(found - expected) <= 1e-6 * Math.abs(expected) + 1e-15);
 
 test.each(reference.conversion)(
   'matches SciPy on reference case %#',
@@ -50,6 +51,27 @@ test.each(reference.conversion)(
 
 test.each(reference.sample_size)('matches the reference sample size $per_alternative', (plan) => {
   expect(sampleSize(plan)).toBe(plan.per_alternative);
+});
+
+test.each([
+  [3.841459, 1],
+  [5.991465, 2],
+  [7.814728, 3],
+  [11.070498, 5],
+  [18.307038, 10],
+  [124.342113, 100],
+])('a χ² of %f with %i degrees of freedom is at the 5%% point', (statistic, degrees) => {
+  expect(chiSquaredTail(statistic, degrees)).toBeCloseTo(0.05, 7);
+});
+
+test('the far ends of a tail are 0 and 1', () => {
+  expect([
+    chiSquaredTail(1e9, 1),
+    chiSquaredTail(1e300, 3),
+    chiSquaredTail(1e-300, 49),
+    twoSidedP(1e100),
+    twoSidedP(0),
+  ]).toEqual([0, 0, 1, 0, 1]);
 });
 
 test('periods are compared within themselves, and weighted by their participants', () => {

@@ -12,7 +12,7 @@ let browser: Promise<Browser> | undefined;
 export async function openPage(options: BrowserContextOptions = {}) {
   browser ??= chromium.launch({
     executablePath,
-    args: ['--disable-quic'],
+    args: ['--disable-quic', '--disable-gpu'],
     ignoreDefaultArgs: ['--disable-back-forward-cache'],
   });
   const context = await (await browser).newContext(options);

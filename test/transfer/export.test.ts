@@ -29,7 +29,7 @@ describeOnStores(
         expect(await runSixpack(['export', file, ...flagsOf(from)])).toMatchObject({
           code: 0,
           stdout: expect.stringContaining('5 experiments'),
-          stderr: expect.stringContaining('records…'),
+          stderr: expect.stringMatching(/\d records?…/),
         });
         expect(await runSixpack(['import', file, ...flagsOf(to)])).toMatchObject({ code: 0 });
         const copy = await startService(to);

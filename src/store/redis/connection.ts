@@ -1,7 +1,8 @@
 import { Cluster, type Redis } from 'ioredis';
 import { messageOf, SetupError, StoreUnavailable } from '../../support/errors.ts';
 import { FORMAT_VERSION, refuseNewerFormat } from '../store.ts';
-import { createClient, describeRedis, type RedisAddress } from './client.ts';
+import { describeRedis, type RedisAddress } from './address.ts';
+import { createClient } from './client.ts';
 import { defineScripts, type RunScript } from './scripts.ts';
 
 const FIRST_ATTEMPT_MS = 2500;

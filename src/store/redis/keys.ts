@@ -1,3 +1,4 @@
+import { range } from '../../support/collections.ts';
 import { type Collection, FORMAT_VERSION, TABLES, type Table } from '../store.ts';
 
 /**
@@ -9,7 +10,7 @@ const SHARD_TAGS = ['u0', 'qp', 'dj', 'wz', 'd2', 'pv', 'uh', 'iy', 'ly', 'h9', 
 const TABLE_LETTERS = Object.values(TABLES);
 
 export const SHARDS = SHARD_TAGS.length;
-export const BUCKETS_PER_SHARD = 4096;
+const BUCKETS = range(4096).map((bucket) => bucket.toString(16).padStart(3, '0'));
 
 // A record's key has 17 hexadecimal digits: 1 picks the shard, 3 the bucket, and 13 the field.
 
@@ -42,8 +43,10 @@ export class Keys {
     return this.#inShard(shardOf(key), `${space}:${key.slice(1, 4)}`);
   }
 
-  bucketAt(space: string, shard: number, bucket: number): string {
-    return this.#inShard(shard, `${space}:${bucket.toString(16).padStart(3, '0')}`);
+  /** Every bucket that the shard may have. */
+  buckets(space: string, shard: number): string[] {
+    const start = this.#inShard(shard, `${space}:`);
+    return BUCKETS.map((bucket) => start + bucket);
   }
 
   table(space: string, shard: number, table: Table): string {

@@ -11,9 +11,9 @@ import {
   type SwapOutcome,
   type Table,
 } from '../store.ts';
-import type { RedisAddress } from './client.ts';
+import type { RedisAddress } from './address.ts';
 import { Connection } from './connection.ts';
-import { BUCKETS_PER_SHARD, Keys, keyOf, SHARDS } from './keys.ts';
+import { Keys, keyOf, SHARDS } from './keys.ts';
 import { Swapper } from './swapper.ts';
 
 const BUCKETS_PER_STEP = 512;
@@ -130,9 +130,7 @@ class RedisStore implements Store {
 
   *#bucketSteps(space: string): Generator<[shard: number, buckets: string[]]> {
     for (const shard of range(SHARDS)) {
-      for (const step of chunks(range(BUCKETS_PER_SHARD), BUCKETS_PER_STEP)) {
-        yield [shard, step.map((bucket) => this.keys.bucketAt(space, shard, bucket))];
-      }
+      for (const step of chunks(this.keys.buckets(space, shard), BUCKETS_PER_STEP)) yield [shard, step];
     }
   }
 

@@ -1,4 +1,5 @@
 import type { Cluster, Redis } from 'ioredis';
+import existing from './existing.lua?raw';
 import swap from './swap.lua?raw';
 import writeDocument from './write-document.lua?raw';
 
@@ -6,8 +7,7 @@ const SCRIPTS = {
   swap,
   writeDocument,
   readDocument: "return { redis.call('HGET', KEYS[1], ARGV[1]), redis.call('HGET', KEYS[2], ARGV[1]) }",
-  existing:
-    "local found = {} for _, key in ipairs(KEYS) do if redis.call('EXISTS', key) == 1 then found[#found + 1] = key end end return found",
+  existing,
   probe: "redis.call('SET', KEYS[1], 1) return redis.call('TIME')",
 };
 

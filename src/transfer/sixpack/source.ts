@@ -1,5 +1,5 @@
 import { Redis } from 'ioredis';
-import { describeRedis, type RedisAddress } from '../../store/redis/client.ts';
+import { describeRedis, type RedisAddress } from '../../store/redis/address.ts';
 import { type Day, dayOf } from '../../support/calendar.ts';
 import { messageOf, SetupError } from '../../support/errors.ts';
 
