@@ -12,10 +12,10 @@ export type Fits = (values: string[]) => boolean;
 const always: Fits = () => true;
 const withinRollupLimit: Fits = (values) => values.length < LIMITS.rollupValues;
 
-/** The codes of one space's labels. Its table only grows, so a code that is known stays right for ever. */
+/** The codes of one space's labels. Its table only grows, so a code that is known stays right. */
 export class Labels {
-  readonly #table = new Vocabulary();
-  #length = 0;
+  #table = new Vocabulary();
+  #list: string[] = [];
   #wanted: (Label & { fits: Fits })[] = [];
   /** A burst of new labels shares one write. */
   readonly #appendWanted = coalesce(() => this.#append());
@@ -40,7 +40,9 @@ export class Labels {
 
   /** Catches up with what other instances have added. */
   async load(): Promise<void> {
-    this.#learn(await readJson<string[]>(this.store, 'labels', this.name));
+    const stored = (await readJson<string[]>(this.store, 'labels', this.name)) ?? [];
+    if (this.#latest(stored) === stored) this.#learn(stored);
+    else await this.#appendWanted();
   }
 
   async valueOf(code: number): Promise<string> {
@@ -81,8 +83,8 @@ export class Labels {
     const wanted = this.#wanted;
     this.#wanted = [];
     const table = await updateJson<string[]>(this.store, 'labels', this.name, (current = []) => {
-      const next = [...current];
-      const known = new Vocabulary().learn(0, current);
+      const next = [...this.#latest(current)];
+      const known = new Vocabulary().learn(0, next);
       for (const { kind, value, fits } of wanted) {
         if (known.code(kind, value) !== undefined || !fits(known.values(kind))) continue;
         known.learn(next.length, [`${kind}:${value}`]);
@@ -93,9 +95,17 @@ export class Labels {
     this.#learn(table);
   }
 
-  #learn(table: string[] = []): void {
-    if (table.length <= this.#length) return;
-    this.#table.learn(FIRST_TABLE_CODE + this.#length, table.slice(this.#length));
-    this.#length = table.length;
+  /** A Redis that restarted or failed over may have lost the end of the list, whose codes this process still uses. */
+  #latest(stored: string[]): string[] {
+    return stored.length < this.#list.length && stored.every((label, index) => label === this.#list[index])
+      ? this.#list
+      : stored;
+  }
+
+  #learn(stored: string[] = []): void {
+    const list = this.#latest(stored);
+    if (list.length === this.#list.length && list.every((label, index) => label === this.#list[index])) return;
+    this.#list = list;
+    this.#table = new Vocabulary().learn(FIRST_TABLE_CODE, list);
   }
 }

@@ -20,6 +20,9 @@ export async function startBackground(core: Core): Promise<() => void> {
     await catalog.refresh();
     if (isLoaded) return;
     await health.check();
+    await Promise.all(
+      [core.site.labels, ...catalog.all().map(({ ledger }) => ledger.labels)].map((labels) => labels.load()),
+    );
     if (catalog.all().length === 0 && (await core.store.holdsSixpack())) {
       log.warn(
         "This database holds Sixpack's experiments, which are not read. Bring them over with: sixpack import-sixpack --from REDIS_URL",

@@ -57,6 +57,26 @@ describe.skipIf(!hasRedis)('Redis', () => {
     await expectRecovery();
   });
 
+  test('restarted empty: the file is applied again, and names keep their meaning', async () => {
+    const redis = await startRedis();
+    const settings = { redis_url: redis.url, experiments: { filed: { alternatives: ['a', 'b'] } } };
+    const service = await startService(settings);
+    await service.ok(service.track('1', { goal: 'before' }));
+    await redis.kill();
+    await waitFor(() => !service.core.health.isUp);
+    await redis.start();
+    await waitFor(async () => (await service.get('/experiments/filed')).status === 200);
+
+    const newcomer = await startService(settings);
+    await newcomer.ok(newcomer.track('1', { goal: 'after', value: 1 }));
+    await service.ok(service.track('1', { goal: 'before', value: 20 }));
+    await service.ok(service.track('1', { goal: 'after', value: 1 }));
+    for (const each of [service, newcomer])
+      expect([(await each.count({ goal: 'before' })).value, (await each.count({ goal: 'after' })).value]).toEqual([
+        20, 2,
+      ]);
+  });
+
   test('frozen: requests end, load is shed, and what was sent is not applied after its deadline', async () => {
     const { redis, service, load, expectRecovery } = await startUnderLoad();
     redis.signal('SIGSTOP');
