@@ -20,10 +20,15 @@ export function parseYaml(text: string, where: string): unknown {
   // Sixpack's own example has `cors_origin: *`, which YAML would read as an alias.
   const repaired = text
     .replaceAll(/\r\n?/g, '\n')
+    // Text copied from a web page has no-break spaces in its indentation and after its keys.
+    .replaceAll(/^[ \u00a0-]*(?:[^\s:]+:\u00a0+)?/gm, (start) => start.replaceAll('\u00a0', ' '))
     .replaceAll(/^( *cors_\w+ *:[ \t]+)(\*(?:\.\S+)?)(?=\s|$)/gim, '$1"$2"');
   const document = parseDocument(repaired, { merge: true, prettyErrors: false, lineCounter: lines });
   const [error] = document.errors;
-  if (error) throw new SetupError(`${where}, line ${lines.linePos(error.pos[0]).line}: ${error.message}`);
+  if (error)
+    throw new SetupError(
+      `${where}, line ${lines.linePos(error.pos[0]).line}: ${error.message}${/^```/m.test(text) ? '; leave out the Markdown fence' : ''}`,
+    );
 
   visit(document, {
     Scalar(_key, node, path) {

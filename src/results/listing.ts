@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Core } from '../core/core.ts';
 import type { Experiment, State } from '../experiments/experiment.ts';
 import { MEASURES } from '../ledger/counters.ts';
@@ -8,7 +9,7 @@ import { fold } from '../support/text.ts';
 import { totalOf } from './figures.ts';
 import { type Summary, summarize } from './summary.ts';
 
-const READ_AT_ONCE = 50;
+const READ_AT_ONCE = 20;
 /** An experiment that a scanner made has the scanner as its only participant. */
 export const UNUSED_PARTICIPANTS = 2;
 
@@ -32,7 +33,11 @@ export async function mapExperiments<T>(
   read: (experiment: Experiment) => Promise<T>,
 ): Promise<T[]> {
   const results: T[] = [];
-  for (const some of chunks(experiments, READ_AT_ONCE)) results.push(...(await Promise.all(some.map(read))));
+  for (const some of chunks(experiments, READ_AT_ONCE)) {
+    results.push(...(await Promise.all(some.map(read))));
+    // SQLite answers without ever leaving this turn of the event loop.
+    await nextTurn();
+  }
   return results;
 }
 
@@ -81,6 +86,7 @@ export async function deleteUnusedExperiments(core: Core): Promise<string[]> {
       // Somebody else has just deleted it.
       if (!(error instanceof Refusal)) throw error;
     });
+    await nextTurn();
   }
   return names;
 }

@@ -7,7 +7,7 @@ export function chiSquaredTail(statistic: number, degreesOfFreedom: number): num
 }
 
 export function twoSidedP(z: number): number {
-  return Math.min(1, jStat.erfc(Math.abs(z) / Math.SQRT2));
+  return z === 0 ? 1 : Math.min(1, jStat.erfc(Math.abs(z) / Math.SQRT2));
 }
 
 export function normalQuantile(probability: number): number {

@@ -21,6 +21,14 @@ export function orderedObject<T>(entries: Iterable<readonly [string, T]>): Recor
   return keptOrder ? object : new Proxy(object, { ownKeys: () => keys });
 }
 
+/** By the character at which parsing failed. */
+const USUAL_MISTAKES: [RegExp, string][] = [
+  [/['“”‘’]/, '; JSON needs straight double quotes'],
+  [/[}\]]/, '; is there a comma after the last item?'],
+  [/\u00a0/, '; that is a no-break space, so type a plain one'],
+  [/`/, '; leave out the Markdown fence'],
+];
+
 /** Parses a user's JSON: keys keep their order, nesting is bounded, and errors give the line. */
 export function parseJson(text: string): unknown {
   const root: unknown[] = [];
@@ -61,7 +69,7 @@ export function parseJson(text: string): unknown {
         const problem = printParseErrorCode(code)
           .replaceAll(/\B[A-Z]/g, ' $&')
           .toLowerCase();
-        const hint = /['“”‘’]/.test(text.charAt(offset)) ? '; JSON needs straight double quotes' : '';
+        const hint = USUAL_MISTAKES.find(([characters]) => characters.test(text.charAt(offset)))?.[1] ?? '';
         throw new Refusal(400, `invalid JSON on line ${line + 1}, column ${column + 1}: ${problem}${hint}`);
       },
     },

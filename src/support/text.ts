@@ -14,7 +14,11 @@ export function decodeText(bytes: Uint8Array): string {
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/^\uFEFF+/, '');
   } catch {
-    throw new Refusal(400, `the text is not valid ${encoding.toUpperCase()}; save it as UTF-8`);
+    const [readable = ''] = new TextDecoder(encoding).decode(bytes).split('\uFFFD', 1);
+    throw new Refusal(
+      400,
+      `line ${readable.split('\n').length} is not valid ${encoding.toUpperCase()}; save it as UTF-8`,
+    );
   }
 }
 

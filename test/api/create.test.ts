@@ -187,7 +187,7 @@ test.each([
   ['', 400, /needs a JSON body/],
   ['[]', 400, /JSON object/],
   ["{'name': 'e'}", 400, /line 1, column 2.*double quotes/],
-  ['{"name": "e",\n"alternatives": ["a", "b"],}', 400, /line 2/],
+  ['{"name": "e",\n"alternatives": ["a", "b"],}', 400, /line 2.*comma after the last/],
   ['{"name": "e", "alternatives": {"a": 1, "a": 2}}', 400, /"a" appears twice/],
   [Buffer.from('{"name": "café"}', 'latin1'), 400, /save it as UTF-8/],
   ['['.repeat(100_000), 400, /32 levels/],

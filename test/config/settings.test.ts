@@ -105,13 +105,14 @@ test('a file is read as people save it', () => {
   const text = 'Port : " 8080 "\r\nLog-Level: WARN\r\nauto_create: No\r\nhost_map: {Café.test: shop}\r\n';
   for (const file of [
     text,
+    text.replaceAll(/^(\S+:) /gm, '$1\u00a0'),
     `\uFEFF${text}`,
     Buffer.from(`\uFEFF${text}`, 'utf16le'),
     Buffer.from(`\uFEFF${text}`, 'utf16le').swap16(),
   ]) {
     expect(load({ file }).settings).toMatchObject({ port: 8080, log_level: 'warn', auto_create: false });
   }
-  expect(() => load({ file: Buffer.from(text, 'latin1') })).toThrow('save it as UTF-8');
+  expect(() => load({ file: Buffer.from(text, 'latin1') })).toThrow('line 4 is not valid UTF-8; save it as UTF-8');
 });
 
 test('variables give lists and maps', () => {
