@@ -48,12 +48,13 @@ function convertOn(element: Element, event: string, api: Sixpack): boolean {
 /** Listens from above, so it covers elements that come later, and handlers that stop an event. */
 export function listenForConversions(api: Sixpack): void {
   for (const name of EVENTS) {
-    const done = new WeakSet<EventTarget>();
+    const quietUntil = new WeakMap<EventTarget, number>();
     const listener = (event: Event): void => {
       for (const target of event.composedPath()) {
-        const converted = target instanceof Element && !done.has(target) && attempt(() => convertOn(target, name, api));
-        // A pointer or a keyboard would otherwise send a request for every twitch.
-        if (converted && !DELIBERATE.includes(name)) done.add(target);
+        const isDue = target instanceof Element && event.timeStamp > (quietUntil.get(target) ?? 0);
+        // A label repeats its click at once, and a pointer or a keyboard would send a request for every twitch.
+        if (isDue && attempt(() => convertOn(target, name, api)))
+          quietUntil.set(target, DELIBERATE.includes(name) ? event.timeStamp : Number.POSITIVE_INFINITY);
       }
     };
     addEventListener(name, listener, { capture: true, passive: true });

@@ -13,7 +13,14 @@ export const VEIL = '';
 
 export const CONTENT = /^(innerhtml|textcontent)$/i;
 
+const ORDERED_SNAPSHOT = 7;
 const ownNodes = new WeakSet<Node>();
+
+export function select(selector: string, within: Node = document): Node[] {
+  if (/^css:/i.test(selector)) return [...document.querySelectorAll(selector.slice(4))];
+  const found = document.evaluate(selector, within, null, ORDERED_SNAPSHOT);
+  return Array.from({ length: found.snapshotLength }, (_, index) => found.snapshotItem(index) as Node);
+}
 
 export function isOwn(node: Node | null): boolean {
   return !!node && (ownNodes.has(node) || isOwn(node.parentNode));
@@ -71,13 +78,14 @@ function editChildren(element: Element, children: Node[]): Edit {
   };
 }
 
-/** React keeps references to its text nodes, and fails if they are taken away. */
+/** React keeps references to its nodes, and fails if they are taken away. So its child elements stay, without their text. */
 function editPlainContent(element: Element, text: string): Edit {
-  const nodes = [...element.childNodes].filter((node) => node instanceof Text);
-  if (element.firstElementChild || !nodes[0]) return editChildren(element, [new Text(text)]);
+  const nodes = select('.//text()', element);
+  if (!nodes[0] || (element.firstElementChild && !/__react/.test(Object.keys(element).join())))
+    return editChildren(element, [new Text(text)]);
   const edits = nodes.map((node, index) => editText(node, index ? '' : text));
   return {
-    holds: () => element.textContent === text && !element.firstElementChild,
+    holds: () => element.textContent === text,
     undo() {
       for (const edit of edits) edit.undo();
     },

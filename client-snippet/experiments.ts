@@ -4,7 +4,7 @@ import { expandTemplates } from './conversions.ts';
 import { copiesOf, recall, remember } from './copies.ts';
 import { type Edit, VEIL, veil } from './edits.ts';
 import { attempt, debug, forced, isPreview, timeout } from './options.ts';
-import { destinationOf, endRedirects, redirect } from './redirect.ts';
+import { destinationOf, redirect } from './redirect.ts';
 import { delay, holdConversionsFor, post } from './transport.ts';
 
 /** One request's worth of experiments: those that it names, or without names those of this page. */
@@ -18,7 +18,6 @@ const PAGE = '';
 /** By their names, joined; the page's own under `PAGE`. */
 const runs = new Map<string, Run>();
 const announced = new Map<string, string>();
-let lastPath: string | undefined;
 
 const isRedirect = ([, property]: Change): boolean => /^redirect$/i.test(property);
 
@@ -82,8 +81,7 @@ function announce(assignments: Assignment[]): void {
 /** What to show and hide until the service answers. */
 function guess(clientId: string, key: string, copy: Assignment[] | undefined): Run {
   const earlier = runs.get(key);
-  if (copy || !earlier) return { assignments: copy ?? [], veils: [] };
-  if (key !== PAGE || lastPath === location.pathname) return { ...earlier };
+  if (copy || !earlier || key !== PAGE) return { assignments: copy ?? earlier?.assignments ?? [], veils: [] };
   // A new page of a single-page application: hide just the elements that are known to be tested somewhere.
   const tested = copiesOf(clientId).flatMap(([, , assignments]) => assignments.flatMap(({ changes }) => changes));
   return {
@@ -95,7 +93,8 @@ function guess(clientId: string, key: string, copy: Assignment[] | undefined): R
 /** Shows the local copy at once, and the service's answer when it comes. Resolves by the timeout. */
 export function runExperiments(clientId: string, names?: string[]): Promise<Assignment[]> {
   const key = names?.join() ?? PAGE;
-  const scope = key || location.href;
+  // A campaign's query or an anchor is still the same page, as a first guess. A router's "#/…" is not.
+  const scope = key || location.pathname + (/^#!?\//.test(location.hash) ? location.hash : '');
   const copy = recall(clientId, scope);
   const run = attempt(() => guess(clientId, key, copy)) ?? { assignments: [], veils: [] };
   // Hiding a page that has been seen would be a flicker of its own.
@@ -105,7 +104,7 @@ export function runExperiments(clientId: string, names?: string[]): Promise<Assi
     isUnseen && (!copy || redirectOf(copy)) ? veil(document.documentElement) : undefined,
   );
   runs.set(key, run);
-  if (key === PAGE) lastPath = location.pathname;
+
   attempt(render);
 
   const answered = request(clientId, names, run.assignments)
@@ -116,7 +115,7 @@ export function runExperiments(clientId: string, names?: string[]): Promise<Assi
       render();
       announce(run.assignments);
       const target = redirectOf(run.assignments);
-      if (!target && runs.size === 1) endRedirects();
+
       return !!target && redirect(target);
     })
     .catch(debug)

@@ -6,35 +6,50 @@ import { attempt, debug, namesIn, option } from './options.ts';
 import { identify } from './storage.ts';
 import { carryAcrossPages, report } from './transport.ts';
 
-const listed = option('experiments');
+/** What a second copy of the script asks of the first. */
+interface Loaded extends Sixpack {
+  _run(names: string[] | undefined): Promise<Assignment[]>;
+}
 
-function createApi(): Sixpack {
+const listed = option('experiments');
+/** Nothing stands for the experiments whose pages match. */
+const ownNames = listed === undefined ? undefined : namesIn(listed);
+
+function createApi(): Loaded {
   let isStarted = false;
-  let resolveReady: (assignments: Assignment[] | Promise<Assignment[]>) => void;
+  let isFollowingPages = false;
+  let resolveReady: (assignments: Promise<Assignment[]>) => void;
   const ready = new Promise<Assignment[]>((resolve) => {
     resolveReady = resolve;
   });
 
-  function start(): Promise<Assignment[]> | undefined {
-    const clientId = identify();
-    if (!clientId) return void debug('storage is blocked, so this visitor sees the original page and is not counted');
+  async function run(names: string[] | undefined): Promise<Assignment[]> {
+    const { clientId } = api;
+    if (!clientId || (names ? !names[0] : isFollowingPages)) return [];
+    if (!names) attempt(() => onNavigation(() => runExperiments(clientId)));
+    isFollowingPages ||= !names;
+    return attempt(() => runExperiments(clientId, names)) ?? [];
+  }
+
+  function start(): void {
+    const clientId = attempt(identify);
     api.clientId = clientId;
-    const names = listed === undefined ? undefined : namesIn(listed);
-    const first = names?.length === 0 ? undefined : runExperiments(clientId, names);
-    if (!names) onNavigation(() => runExperiments(clientId));
+    resolveReady(run(ownNames));
+    if (!clientId) {
+      debug('storage is blocked');
+      return;
+    }
     addEventListener('pageshow', ({ persisted }) => persisted && attempt(() => refreshExperiments(clientId)));
     listenForConversions(api);
-    carryAcrossPages();
-    return first;
+    attempt(carryAcrossPages);
   }
 
   function consent(): void {
     if (isStarted) return;
     isStarted = true;
-    const begin = (): void => resolveReady(attempt(start) ?? []);
     // Nobody has seen a prerendered page yet, and nobody may.
-    if ((document as { prerendering?: boolean }).prerendering) document.addEventListener('prerenderingchange', begin);
-    else begin();
+    if ((document as { prerendering?: boolean }).prerendering) document.addEventListener('prerenderingchange', start);
+    else start();
   }
 
   async function send(route: string, parameters: Record<string, unknown>): Promise<boolean> {
@@ -42,30 +57,28 @@ function createApi(): Sixpack {
   }
 
   // Sixpack's own script may be on the page too, and keeps its callbacks on this object.
-  const api: Sixpack = Object.assign(window.sixpack ?? {}, {
+  const api: Loaded = Object.assign(window.sixpack ?? {}, {
     ready,
     consent,
+    _run: run,
     async participate(name) {
       if (!api.clientId) await ready;
-      const { clientId } = api;
-      return clientId ? (await attempt(() => runExperiments(clientId, [name])))?.[0] : undefined;
+      return (await run([name]))[0];
     },
     convert: (experiment, details) => send('convert', { experiment, kpi: details?.kpi, value: details?.value }),
     track: (goal, details) => send('track', { goal, value: details?.value }),
-  } satisfies Sixpack);
+  } satisfies Loaded);
   return api;
 }
 
 attempt(() => {
-  const earlier = window.sixpack;
-  if (earlier?.ready) {
-    // Loaded twice: the first copy runs whatever this one names and it does not already have.
-    void earlier.ready.then((running) => {
-      for (const name of namesIn(listed))
-        if (!running.some(({ experiment }) => experiment === name)) void earlier.participate(name);
-    });
-    return;
+  const earlier = window.sixpack as Loaded | undefined;
+  if (earlier?._run) {
+    void earlier.ready.then((running) =>
+      earlier._run(ownNames?.filter((name) => !running.some(({ experiment }) => experiment === name))),
+    );
+  } else {
+    window.sixpack = createApi();
+    if (option('consent')?.toLowerCase() !== 'required') window.sixpack.consent();
   }
-  window.sixpack = createApi();
-  if (option('consent')?.toLowerCase() !== 'required') window.sixpack.consent();
 });

@@ -44,8 +44,3 @@ export function redirect(target: URL): boolean {
   location.replace(target.href);
   return true;
 }
-
-/** The visitor has arrived somewhere that sends it no further. */
-export function endRedirects(): void {
-  if (load('sessionStorage', KEY)) save('sessionStorage', KEY, null);
-}

@@ -31,12 +31,16 @@ export function holdConversionsFor(participation: Promise<unknown>): void {
   participations = Promise.all([participations, Promise.race([participation, delay(PATIENCE_MS)])]);
 }
 
-async function deliver(message: Message): Promise<boolean> {
+async function postAfter(wait: Promise<unknown>, message: Message): Promise<Response | undefined> {
   waiting.add(message);
-  await participations;
+  await wait;
   waiting.delete(message);
-  let response = await post(...message);
-  if (!response || response.status >= 500) response = await delay(RETRY_MS).then(() => post(...message));
+  return post(...message);
+}
+
+async function deliver(message: Message): Promise<boolean> {
+  let response = await postAfter(participations, message);
+  if (!response || response.status >= 500) response = await postAfter(delay(RETRY_MS), message);
   debug(...message, response?.status);
   return !!response?.ok;
 }

@@ -10,7 +10,7 @@ import { markBuilt } from './freshness.js';
 
 const SCRIPT_BUDGET_BYTES = 5000;
 /** Property names that never leave the browser script, so the minifier may shorten them. */
-const SCRIPT_INTERNALS = /^(holds|undo|nodes|spent|since|abandoned|change|veils)$/;
+const SCRIPT_INTERNALS = /^(holds|undo|nodes|kept|spent|since|abandoned|change|veils)$/;
 
 /** @param {import('esbuild').Metafile[]} metafiles */
 function writeLicences(metafiles) {

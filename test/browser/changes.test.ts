@@ -67,16 +67,51 @@ describe.skipIf(!hasChromium)('changes', () => {
   ])('the script gives up on a page whose observer %s', async (_, undo) => {
     const site = await startSite();
     await site.experiment([...HEADING, ['//p', 'innerHTML', 'Kept']]);
-    await site.open(`${OLD}<p>p</p><script>
-      window.undone = 0;
-      const check = () => { const heading = document.querySelector('h1'); if (heading.textContent !== 'Old') { undone++; ${undo}; } };
+    site.serve(
+      '/',
+      `${OLD}<p>p</p><script>
+      const check = () => { const heading = document.querySelector('h1'); if (heading.textContent !== 'Old') ${undo}; };
       new MutationObserver(check).observe(document.body, { subtree: true, childList: true, characterData: true });
       check();
-    </script>`);
+    </script>`,
+    );
+    await site.page.goto(`${site.url}/?sixpack-debug`);
     await site.ready();
     await site.page.evaluate(`document.querySelector('p').textContent = 'p'`);
-    expect([await site.text(), await site.text('p')]).toEqual(['Old', 'Kept']);
-    expect(await site.page.evaluate('undone')).toBeLessThan(500);
+    await expect.poll(() => site.page.logs).toContain('[sixpack] gave up on //h1');
+    await expect.poll(async () => [await site.text(), await site.text('p')]).toEqual(['Old', 'Kept']);
+  });
+
+  test('a node that the page reuses for something else is let go', async () => {
+    const site = await startSite();
+    await site.experiment([
+      ['css:.add', 'textContent', 'Add now'],
+      ['//h1[text()="Old"]', 'textContent', 'New'],
+    ]);
+    await site.open(`${OLD}<button class="add">Add</button>`);
+    await site.ready();
+    await site.page.evaluate(`document.body.append('')`);
+    expect([await site.text(), await site.text('button')]).toEqual(['New', 'Add now']);
+    await site.page.evaluate(
+      `document.querySelector('button').className = 'remove'; document.querySelector('h1').firstChild.data = 'Other'`,
+    );
+    await expect.poll(() => site.page.innerHTML('body')).toBe('<h1>Other</h1><button class="remove">Add</button>');
+  });
+
+  test('a storm of mutations shares its searches, and every new node is changed', async () => {
+    const site = await startSite();
+    await site.experiment([['css:li', 'textContent', 'New']]);
+    await site.open('<ul></ul>');
+    await site.ready();
+    const searches = await site.page.evaluate(`(async () => {
+      let searches = 0;
+      const search = document.querySelectorAll.bind(document);
+      document.querySelectorAll = (selector) => (searches++, search(selector));
+      for (let count = 0; count < 1000; count++) await document.querySelector('ul').insertAdjacentHTML('beforeend', '<li>Old</li>');
+      return searches;
+    })()`);
+    expect(searches).toBeLessThan(500);
+    await expect.poll(() => site.text('ul')).toBe('New'.repeat(1000));
   });
 
   test.each(['e,z', 'z, e'])('two experiments on one element (%s) apply in order of name', async (names) => {

@@ -46,10 +46,12 @@ describe.skipIf(!hasChromium)('conversions', () => {
       ['//h1', 'innerHTML', '<a title="a > {{click}}" {{ click }}><b>{{click}} {{name}}</b></a>'],
     ]);
     await site.open(
-      `${OLD}<p data-sixpack-goal="read"><i>p</i></p><script>document.addEventListener('click', (event) => event.stopPropagation(), true)</script>`,
+      `${OLD}<label data-sixpack-goal="read"><input type="checkbox"><i>p</i></label><script>document.addEventListener('click', (event) => event.stopPropagation(), true)</script>`,
     );
     await site.page.click('b');
     await site.page.click('i');
+    await site.page.evaluate('sixpack.track()');
+    expect(site.calls.filter((call) => call.endsWith('/track'))).toHaveLength(2);
     expect([await site.text(), await site.page.getAttribute('a', 'title')]).toEqual([
       '{{click}} {{name}}',
       'a > {{click}}',

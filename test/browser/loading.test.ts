@@ -21,6 +21,18 @@ describe.skipIf(!hasChromium)('loading', () => {
     expect(await site.service.totals('e')).toEqual([1, 0]);
   });
 
+  test('a known page with another query is not hidden, and a second tag may bring the pages', async () => {
+    const site = await startSite();
+    await site.experiment(HEADING, { pages: ['/'] });
+    await site.open(OLD, site.tag('data-experiments=""') + site.tag(''));
+    await expect.poll(() => site.text()).toBe('New');
+    site.serve('/', OLD, site.tag(''));
+    const release = site.hold();
+    await site.page.goto(`${site.url}/?utm_source=mail#top`);
+    await expect.poll(site.frames).toEqual(['New']);
+    release();
+  });
+
   test('a slow service delays the page by the timeout, and its late answer still applies', async () => {
     const site = await startSite();
     await site.experiment(HEADING);

@@ -64,12 +64,12 @@ describe.skipIf(!hasChromium)('navigation', () => {
     const site = await startSite();
     await site.experiment([['/', 'redirect', '/b?v=2']]);
     for (const path of ['/', '/b']) site.serve(path, OLD);
-    for (let visit = 0; visit < 6; visit++) {
+    for (let visit = 0; visit < 3; visit++) {
       await site.page.goto(`${site.url}/?q=a%20b&v=1#top`, { waitUntil: 'commit' });
       await site.page.waitForURL(`${site.url}/b?v=2&q=a%20b#top`);
       await site.ready();
     }
-    expect(site.visits).toHaveLength(12);
+    expect(site.visits).toHaveLength(6);
     await site.service.setWinner('e', 'a');
     await site.page.goto(site.url);
     expect([await site.ready(), site.page.url()]).toMatchObject([[{ reason: 'winner' }], `${site.url}/`]);
@@ -86,6 +86,16 @@ describe.skipIf(!hasChromium)('navigation', () => {
     await site.page.goto(site.url, { waitUntil: 'commit' });
     await expect.poll(() => site.frames().catch(() => [])).toContain('Old');
     expect(site.visits.length).toBeLessThan(mostVisits);
+  });
+
+  test('a page that keeps sending the visitor back is given up on', async () => {
+    const site = await startSite();
+    await site.experiment([['/', 'redirect', '/b']], { pages: ['/'] });
+    site.serve('/', OLD, site.tag(''));
+    site.serve('/b', '<script>sixpack.ready.then(() => location.replace("/"))</script>', site.tag(''));
+    await site.page.goto(site.url, { waitUntil: 'commit' });
+    await expect.poll(() => site.frames().catch(() => [])).toContain('Old');
+    expect(site.visits.length).toBeLessThan(10);
   });
 
   test('only http and https are followed, whatever the service says', async () => {

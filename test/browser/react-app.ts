@@ -1,6 +1,6 @@
 import { createElement as h, useEffect, useState } from 'react';
 
-/** On a click, React rewrites the button's text, and removes or adds one of the heading's text nodes. */
+/** On a click, React rewrites the button's text, and removes or adds its icon and one of the heading's text nodes. */
 export function App() {
   const [clicks, setClicks] = useState(0);
   const [isLive, setLive] = useState(false);
@@ -9,7 +9,12 @@ export function App() {
     'div',
     null,
     h('h1', null, clicks % 2 === 0 && 'Even ', 'clicks: ', clicks),
-    h('button', { type: 'button', onClick: () => setClicks(clicks + 1) }, `Clicked ${clicks} times`),
+    h(
+      'button',
+      { type: 'button', onClick: () => setClicks(clicks + 1) },
+      clicks % 2 === 1 && h('i'),
+      `Clicked ${clicks} times`,
+    ),
     h('output', { 'data-live': isLive || undefined }, clicks),
   );
 }
