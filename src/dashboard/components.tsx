@@ -16,7 +16,7 @@ const VERDICT_LABELS: Record<Verdict['state'], string> = {
   'not-randomized': 'Not randomised',
   'sample-ratio-mismatch': 'Uneven split',
   'not-enough-data': 'Not enough data',
-  winner: 'Winner',
+  winner: 'Best',
   'no-difference-yet': 'No difference yet',
 };
 
@@ -63,7 +63,7 @@ export function Card({ title, lead, children }: { title: string; lead?: Child; c
   );
 }
 
-export function Message({ tone, children }: { tone: 'good' | 'warning' | 'bad'; children: Child }): Element {
+export function Message({ tone, children }: { tone: 'info' | 'good' | 'warning' | 'bad'; children: Child }): Element {
   return (
     <div class={`message ${tone}`} role={tone === 'bad' ? 'alert' : 'status'}>
       {children}

@@ -130,13 +130,26 @@ export function asOptions(values: readonly string[]): Option[] {
   return values.map((value) => [value, value]);
 }
 
-export function Select({ options, ...field }: FieldProps & { options: Option[] }): Element {
+export function Select({
+  options,
+  required,
+  ...field
+}: FieldProps & { options: Option[]; required?: boolean }): Element {
   const choices = options.map(([value, label]) => (
     <option value={value} selected={value === (field.value ?? '')}>
       {label}
     </option>
   ));
-  return <Field {...field} control={(attributes) => <select {...attributes}>{choices}</select>} />;
+  return (
+    <Field
+      {...field}
+      control={(attributes) => (
+        <select {...attributes} required={required}>
+          {choices}
+        </select>
+      )}
+    />
+  );
 }
 
 export function Checkbox({ name, label, value, errors = [] }: FieldProps): Element {

@@ -26,7 +26,7 @@ export interface Page {
 const PAGE_HEADERS = {
   ...headersFor('text/html; charset=utf-8'),
   'Content-Security-Policy':
-    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'",
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'",
   // Not no-referrer, under which browsers hide the Origin that a form's check relies on.
   'Referrer-Policy': 'same-origin',
 };

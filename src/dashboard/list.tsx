@@ -45,11 +45,13 @@ function EmptyState({ origin, autoCreate }: { origin: string; autoCreate: boolea
 function ExperimentTable({ experiments }: { experiments: Summary[] }): Element {
   const links = useLinks();
   const rows = experiments.map(
-    ({ name, description, state, total_participants, traffic_fraction, verdict, created_at }) => [
+    ({ name, description, state, winner, total_participants, traffic_fraction, verdict, created_at }) => [
       <Figure note={description}>
         <a href={links.experiment(name)}>{name}</a>
       </Figure>,
-      <StateBadge state={state} />,
+      <Figure note={winner && `Serving ${winner}`}>
+        <StateBadge state={state} />
+      </Figure>,
       <Figure note={`${formatShare(traffic_fraction)} of traffic`}>{formatCount(total_participants)}</Figure>,
       <span class={`verdict-label ${verdict.state}`}>{verdictLabel(verdict)}</span>,
       <span class="muted nowrap">{created_at.slice(0, 10)}</span>,

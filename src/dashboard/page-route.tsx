@@ -59,9 +59,11 @@ export function createDashboard(core: Core, guard: Guard, site: Site): Dashboard
 
   function toSignIn(call: Call, path: string): Reply {
     const page = path.replaceAll(/:(\w+)/g, (_, name: string) => encodeURIComponent(call.params[name] ?? ''));
-    return redirect(
-      links.to('/dashboard/sign-in', { next: isWrite(call) ? undefined : `${page}${call.query && `?${call.query}`}` }),
-    );
+    // An action is not repeated after signing in, so go back to the page that offers it, and say so.
+    const query = isWrite(call)
+      ? { next: page.slice(0, page.lastIndexOf('/')), undone: '1' }
+      : { next: `${page}${call.query && `?${call.query}`}` };
+    return redirect(links.to('/dashboard/sign-in', query));
   }
 
   function route(method: Method, path: string, handle: Handler, options: RouteOptions = {}): Route {

@@ -7,7 +7,7 @@ import { SESSION_COOKIE, SESSION_SECONDS } from '../http/sessions.ts';
 import { Refusal } from '../support/errors.ts';
 import { isIpv6, networkOf } from '../visitors/address.ts';
 import { callerAddress } from '../visitors/proxies.ts';
-import { Heading } from './components.tsx';
+import { Heading, Message } from './components.tsx';
 import { Input } from './controls.tsx';
 import type { Page } from './layout.tsx';
 import { type Dashboard, readForm, redirect } from './page-route.tsx';
@@ -19,10 +19,13 @@ const LOCKED_MS = 60_000;
 export function signInRoutes({ core, guard, links, route }: Dashboard): Route[] {
   const failures = new LRUCache<string, number>({ max: 10_000, ttl: LOCKED_MS });
 
-  function page(next: string | undefined, status = 200, problem?: string): Page {
+  function page({ next, undone }: Record<string, string | undefined>, status = 200, problem?: string): Page {
     const content = (
       <div class="narrow">
         <Heading title="Sign in" lead="Use the service's admin token." />
+        {undone && (
+          <Message tone="warning">Your sign-in had ended, so that was not done. Sign in, and do it again.</Message>
+        )}
         <form class="card" method="post" action={links.to(PATH)}>
           <input type="hidden" name="next" value={next} />
           <Input
@@ -62,10 +65,10 @@ export function signInRoutes({ core, guard, links, route }: Dashboard): Route[] 
     // One IPv6 customer has more addresses than any cache could hold.
     const caller = address && isIpv6(address) ? networkOf(address) : String(address);
     const failed = failures.get(caller) ?? 0;
-    if (failed >= MOST_FAILURES) return page(next, 429, 'too many wrong tokens; wait a minute, then try again');
+    if (failed >= MOST_FAILURES) return page({ next }, 429, 'too many wrong tokens; wait a minute, then try again');
     if (!guard.isToken(form.get('token') ?? '')) {
       failures.set(caller, failed + 1);
-      return page(next, 401, 'that is not the admin token');
+      return page({ next }, 401, 'that is not the admin token');
     }
     failures.delete(caller);
     return withSession(call, next ?? '/dashboard', guard.sessions.issue());
@@ -73,7 +76,7 @@ export function signInRoutes({ core, guard, links, route }: Dashboard): Route[] 
 
   return [
     route('GET', PATH, () => redirect(links.to('/dashboard')), {
-      signedOut: (call) => page(firstValues(parseQuery(call.query)).next),
+      signedOut: (call) => page(firstValues(parseQuery(call.query))),
     }),
     route('POST', PATH, signIn, { signedOut: signIn }),
     route('POST', '/dashboard/sign-out', (call) => withSession(call, PATH, '')),

@@ -65,5 +65,8 @@ export async function redefine(experiment: Experiment, definition: Definition): 
   if (redefined !== undefined)
     refuse('goals', `${quote(redefined)} would be wrong for clients who have already converted`);
   if (conflicts.length > 0) throw invalidFields(conflicts, 409);
-  return next;
+  const isRewritten = before.alternatives.items.some(
+    ({ changes = [] }, index) => !isDeepStrictEqual(changes, definition.alternatives.items[index]?.changes ?? []),
+  );
+  return isRewritten ? { ...next, rewrittenAt: new Date().toISOString() } : next;
 }

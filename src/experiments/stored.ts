@@ -2,6 +2,7 @@ import { sum } from '../support/collections.ts';
 import { randomId } from '../support/ids.ts';
 import type { JsonObject } from '../support/json.ts';
 import { LIMITS } from '../support/limits.ts';
+import { weightsOf } from './definition/alternatives.ts';
 import { chanceWeights, type Definition, writeDefinition } from './definition/definition.ts';
 
 export const ORIGINS = ['api', 'participate', 'file', 'import'] as const;
@@ -47,6 +48,8 @@ export interface StoredExperiment {
   periods: WeightPeriod[];
   /** Each request brings its own traffic fraction, as in Sixpack, until an administrator sets one. */
   fractionFromRequests: boolean;
+  /** When an alternative's changes were last edited while the run had participants. */
+  rewrittenAt?: string | undefined;
   /** Digests of the fields as the configuration file last gave them. */
   fileDigests?: Record<string, string> | undefined;
   history: HistoryEntry[];
@@ -81,13 +84,25 @@ export function newExperiment(definition: Definition, origin: StoredExperiment['
 
 /** The same experiment, with no clients and no counts. */
 export function inNewSpace(stored: StoredExperiment): StoredExperiment {
-  return { ...stored, space: randomId(), periods: periodsWith([], stored.definition) };
+  return { ...stored, space: randomId(), periods: periodsWith([], stored.definition), rewrittenAt: undefined };
 }
 
 const LONGEST_REMEMBERED_VALUE = 500;
 
 function comparable({ definition, winner }: StoredExperiment): JsonObject {
-  return { ...writeDefinition(definition), winner };
+  const { items } = definition.alternatives;
+  const weights = weightsOf(items);
+  const details = items.flatMap(({ name, changes, params }, index) => [
+    [`weight of ${name}`, weights[index]],
+    [`changes of ${name}`, changes],
+    [`params of ${name}`, params],
+  ]);
+  return {
+    ...writeDefinition(definition),
+    alternatives: items.map(({ name }) => name),
+    ...Object.fromEntries(details),
+    winner,
+  };
 }
 
 export function changesBetween(

@@ -17,6 +17,11 @@ export function formatPercent(fraction: number, digits = 1): string {
   return format(fraction, { style: 'percent', minimumFractionDigits: digits, maximumFractionDigits: digits });
 }
 
+/** An interval of a difference, as changes on the control's figure. A rate cannot fall by more than all of it. */
+export function asLifts(interval: readonly number[], baseline: number, valued: boolean): number[] {
+  return interval.map((end) => Math.max(end / (Math.abs(baseline) || 1), valued ? Number.NEGATIVE_INFINITY : -1));
+}
+
 export function formatChange(fraction: number): string {
   return format(fraction, {
     style: 'percent',

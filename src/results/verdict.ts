@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { type Periods, rivalOf, winnerOf } from '../statistics/analysis.ts';
 import { type Comparison, FEWEST } from '../statistics/compare.ts';
 import type { Metric } from '../statistics/sample.ts';
-import { formatChange, formatPercent, formatShare } from './format.ts';
+import { asLifts, formatChange, formatPercent, formatShare } from './format.ts';
 
 export const verdictSchema = z.object({
   state: z.enum([
@@ -39,7 +39,7 @@ function describeWin({ names, comparisons, periods, metric }: Evidence, winner: 
   const beats = `“${names[winner]}” beats the control`;
   const { lift, interval, baseline } = comparison;
   if (lift === null) return beats;
-  const [low, high] = interval.map((end) => formatChange(end / Math.abs(baseline)));
+  const [low, high] = asLifts(interval, baseline, metric.valued).map(formatChange);
   const size = `${beats}, with a ${formatPercent(Math.abs(lift))} ${lift > 0 ? 'higher' : 'lower'} ${metric.valued ? 'value per participant' : 'rate'} (likely ${low} to ${high})`;
   const rival = rivalOf(winner, periods, names.length, metric);
   return rival === undefined ? size : `${size}, though it is not yet clear of “${names[rival]}”`;

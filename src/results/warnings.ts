@@ -43,7 +43,7 @@ export function resultWarnings(
   goal: string,
   inference: Inference,
 ): string[] {
-  const { goals } = experiment;
+  const { goals, stored } = experiment;
   const waiting = totalOf(totals, MEASURES.awaitingPixel);
   const warnings = [
     misplacedConversions(experiment, totals, goal),
@@ -51,6 +51,8 @@ export function resultWarnings(
     ...starvedAlternatives(experiment, inference),
     inference.sampleRatio?.mismatch &&
       'The split between alternatives is too uneven to be chance. Look for a cache in front of /participate, client ids that change, or an alternative that fails before the pixel loads.',
+    stored.rewrittenAt &&
+      `An alternative's page changes were edited on ${stored.rewrittenAt.slice(0, 10)}, so these results mix its old and new versions. Unless the edit was trivial, reset the experiment.`,
     waiting > 0 && `Not counted until they fetch the pixel: ${plural(waiting, 'client')}.`,
     goals.isFull() &&
       `New goal names are being refused, because ${LIMITS.undeclaredGoals} undeclared ones are in use. Declare the experiment's goals.`,

@@ -41,12 +41,18 @@ describe.skipIf(!hasChromium)('the dashboard', () => {
     };
     for (const [name, value] of Object.entries(typed)) await field(page, name).fill(value);
     await page.getByLabel('Create as a draft').check();
-    await press(page, '+ Add a page change', 1);
-    await press(page, '+ Add an alternative');
-    await press(page, '+ Add a goal');
-    await press(page, '+ Add a condition');
+    const added = {
+      'alternatives.1.changes': '0.selector',
+      alternatives: '2.name',
+      goals: '0.name',
+      audience: '0.kind',
+    };
+    for (const [list, first] of Object.entries(added)) {
+      await page.click(`[id="add-${list}"]`);
+      await expect.poll(() => page.evaluate('document.activeElement.name')).toBe(`${list}.${first}`);
+    }
     const more = {
-      'alternatives.1.changes.0.selector': 'css:h1',
+      'alternatives.1.changes.0.selector': 'h1',
       'alternatives.1.changes.0.value': HOSTILE,
       'goals.0.name': 'buy',
       'audience.0.words': 'india, eurpoe',
@@ -72,6 +78,11 @@ describe.skipIf(!hasChromium)('the dashboard', () => {
     expect(await page.getByRole('alert').textContent()).toContain('Sign in again');
     await page.context().addCookies(session);
     await Promise.all([page.waitForEvent('load'), field(page, 'name').press('Enter')]);
+    await page.context().clearCookies();
+    await press(page, 'Start');
+    expect(await page.getByRole('status').textContent()).toContain('that was not done');
+    await page.getByLabel('Admin token').fill('the-token');
+    await press(page, 'Sign in');
     await press(page, 'Start');
 
     expect(await service.summary('Héro 1')).toMatchObject({
@@ -103,7 +114,7 @@ describe.skipIf(!hasChromium)('the dashboard', () => {
     await page.getByRole('button', { name: "Copy: In your page's head" }).click();
     await expect
       .poll(() => page.evaluate('navigator.clipboard.readText()'))
-      .toBe(`<script src="${service.url}/sixpack.js" data-experiments="e"></script>`);
+      .toBe(`<script src="${service.url}/sixpack.js"></script>`);
 
     await page.getByLabel('Traffic (%)').fill('20');
     await page.getByLabel('Weight of b').fill('-1');
@@ -129,7 +140,7 @@ describe.skipIf(!hasChromium)('the dashboard', () => {
       expect(await service.summary('e')).toMatchObject(expected);
     }
     expect(await page.locator('.history').textContent()).toMatch(
-      /Reset.*Archived.*Winner chosen.*traffic_fraction: 1 → 0.2.*Created/,
+      /Reset.*Archived.*Winner chosen.*traffic_fraction: 1 → 0.2.*weight of b: 1 → 4.*Created/,
     );
     for (const button of ['Delete…', 'Delete the experiment']) await press(page, button);
     expect([await page.getByRole('heading', { level: 2 }).textContent(), page.problems]).toEqual([

@@ -169,6 +169,24 @@ test('a ramp cannot make a winner, or a mismatch', async () => {
   ]).toEqual([0, expect.closeTo(0.5, 3), 'no-difference-yet', 1]);
 });
 
+test('rewriting a live alternative is pointed out until a reset, and so is CSS without its prefix', async () => {
+  const service = await startService();
+  const heading = (text: string) => ({ a: [], b: [['.hero h1', 'innerHTML', text]] });
+  expect((await service.create({ name: 'e', alternatives: heading('Draft') })).warnings).toEqual([
+    expect.stringContaining('"css:.hero h1"'),
+  ]);
+  const warningsAfter = async (edit: object) =>
+    (await service.ok(service.patch('e', edit))) && (await service.results('e')).warnings;
+  expect(await warningsAfter({ alternatives: heading('One') })).toEqual([]);
+  await service.participate('e', '1');
+  expect(await warningsAfter({ alternatives: { a: 1, b: 2 } })).toEqual([]);
+  expect(await warningsAfter({ alternatives: heading('Two') })).toEqual([
+    expect.stringContaining('old and new versions'),
+  ]);
+  await service.command('e', 'reset');
+  expect((await service.results('e')).warnings).toEqual([]);
+});
+
 test('a goal with values is judged by them, and an alternative that never converts is pointed out', async () => {
   const service = await startService();
   await service.create({

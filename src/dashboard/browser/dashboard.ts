@@ -34,13 +34,41 @@ for (const form of document.querySelectorAll<HTMLFormElement>('[data-instant]'))
   form.addEventListener('change', ({ target }) => target instanceof HTMLSelectElement && !byKeyboard && form.submit());
 }
 
+/** Adds a row in place. Posting the page would leave history entries that Back cannot return to. */
+async function addRow(form: HTMLFormElement, button: HTMLButtonElement): Promise<void> {
+  const body = new URLSearchParams([...new FormData(form, button)] as [string, string][]);
+  const html = await (await fetch(form.action, { method: 'POST', body })).text();
+  const next = new DOMParser().parseFromString(html, 'text/html').querySelector('[data-guard]');
+  const card = button.closest('.card');
+  const nextCard = next?.querySelector(`[id="${button.id}"]`)?.closest('.card');
+  if (!card || !nextCard) throw new Error('the row was not added');
+  // Whatever was typed while the request was under way stays.
+  for (const control of card.querySelectorAll<HTMLInputElement>('input, textarea, select')) {
+    Object.assign(nextCard.querySelector(`[name="${control.name}"]`) ?? {}, {
+      value: control.value,
+      checked: control.checked,
+    });
+  }
+  card.replaceWith(nextCard);
+  document
+    .getElementById(button.id)
+    ?.previousElementSibling?.querySelector<HTMLElement>('input:not([type="hidden"])')
+    ?.focus();
+}
+
 for (const form of document.querySelectorAll<HTMLFormElement>('[data-guard]')) {
   let hasUnsavedWork = form.dataset.guard === 'dirty';
   form.addEventListener('input', () => {
     hasUnsavedWork = true;
   });
-  form.addEventListener('submit', () => {
-    hasUnsavedWork = false;
+  form.addEventListener('submit', (event) => {
+    const button = event.submitter as HTMLButtonElement | null;
+    if (button?.name === 'add') {
+      event.preventDefault();
+      addRow(form, button).catch(() => alert('The service cannot be reached. What you typed is still here.'));
+    } else {
+      hasUnsavedWork = false;
+    }
   });
   addEventListener('beforeunload', (event) => hasUnsavedWork && event.preventDefault());
 }

@@ -1,6 +1,6 @@
 import type { ComponentChildren as Child } from 'preact';
 import type { Goal } from '../../experiments/definition/goals.ts';
-import { formatChange, formatCount, formatPercent, formatShare, formatValue } from '../../results/format.ts';
+import { asLifts, formatChange, formatCount, formatPercent, formatShare, formatValue } from '../../results/format.ts';
 import type { Report } from '../../results/report.ts';
 import { ALPHA } from '../../statistics/compare.ts';
 import { Card, Figure, Table } from '../components.tsx';
@@ -23,27 +23,29 @@ export interface ResultProps {
 }
 
 /** The interval as a change on the control's figure, or in the goal's own unit where that figure is zero. */
-function relative({ interval, baseline }: Comparison): number[] {
-  return interval.map((end) => end / (Math.abs(baseline) || 1));
+function relative({ interval, baseline }: Comparison, goal: Goal): number[] {
+  return asLifts(interval, baseline, goal.type !== 'conversion');
+}
+
+function describeRange(comparison: Comparison, goal: Goal): string {
+  return relative(comparison, goal)
+    .map((end) => (comparison.lift === null ? formatValue(end, goal) : formatChange(end)))
+    .join(' to ');
 }
 
 function IntervalBar({ comparison, reach, goal }: { comparison: Comparison; reach: number; goal: Goal }): Element {
   const { lift, difference, p_value } = comparison;
-  const [low = 0, high = 0] = relative(comparison);
+  const [low = 0, high = 0] = relative(comparison, goal);
   const x = (value: number): number => 50 + (47 * value) / reach;
   const isBetter = difference > 0 === (goal.direction === 'higher');
   const tone = p_value >= ALPHA ? '' : isBetter ? 'good' : 'bad';
-  const text = [low, high].map((end) => (lift === null ? formatValue(end, goal) : formatChange(end))).join(' to ');
   return (
-    <>
-      <svg class={`interval ${tone}`} aria-hidden="true">
-        <line class="axis" x1="0" x2="100%" y1="12" y2="12" />
-        <rect x={`${x(low)}%`} width={`${Math.max(0.5, x(high) - x(low))}%`} y="6" height="12" rx="4" />
-        <line class="zero" x1="50%" x2="50%" y1="0" y2="24" />
-        <circle cx={`${x(lift ?? difference)}%`} cy="12" r="4" />
-      </svg>
-      <small class="centred">{text}</small>
-    </>
+    <svg class={`interval ${tone}`} role="img" aria-label={describeRange(comparison, goal)}>
+      <line class="axis" x1="0" x2="100%" y1="12" y2="12" />
+      <rect x={`${x(low)}%`} width={`${Math.max(0.5, x(high) - x(low))}%`} y="6" height="12" rx="4" />
+      <line class="zero" x1="50%" x2="50%" y1="0" y2="24" />
+      <circle cx={`${x(lift ?? difference)}%`} cy="12" r="4" />
+    </svg>
   );
 }
 
@@ -94,7 +96,7 @@ export function ComparisonCard({ report, goal }: ResultProps): Element {
   const isValued = goal.type !== 'conversion';
   const reach = Math.max(
     1e-9,
-    ...report.alternatives.flatMap(({ comparison }) => (comparison ? relative(comparison).map(Math.abs) : [])),
+    ...report.alternatives.flatMap(({ comparison }) => (comparison ? relative(comparison, goal).map(Math.abs) : [])),
   );
   const none = <span class="muted">–</span>;
   const rows = report.alternatives.map((alternative, index) => {
@@ -109,17 +111,27 @@ export function ComparisonCard({ report, goal }: ResultProps): Element {
         {participants > 0 ? formatPercent(conversions / participants, 2) : none}
       </Figure>,
       ...(isValued ? [valueCell(alternative, goal)] : []),
-      comparison && comparison.lift !== null ? <Figure>{formatChange(comparison.lift)}</Figure> : none,
+      comparison ? (
+        <Figure note={describeRange(comparison, goal)}>
+          {comparison.lift === null ? none : formatChange(comparison.lift)}
+        </Figure>
+      ) : (
+        none
+      ),
       comparison ? <IntervalBar comparison={comparison} reach={reach} goal={goal} /> : pending,
       probability_best === null ? none : <Figure>{formatShare(probability_best)}</Figure>,
     ];
   });
+  const caution =
+    report.verdict.state === 'adaptive'
+      ? 'A bandit keeps changing who sees what, so read the lifts and ranges as rough guides.'
+      : 'The range is a 95% interval that holds however often you look. The chance of best does not, so decide by the verdict.';
   const who =
     report.population === 'all' ? 'Every first-time participant, however placed.' : 'Randomised participants only.';
   return (
     <Card
       title="Alternatives"
-      lead={`${who} The range is a 95% interval that holds however often you look. The chance of best does not, so decide by the verdict.${goal.direction === 'lower' ? ' For this goal, lower is better.' : ''}`}
+      lead={`${who} ${caution}${goal.direction === 'lower' ? ' For this goal, lower is better.' : ''}`}
     >
       <Table
         class="comparison"

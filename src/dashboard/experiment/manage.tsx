@@ -93,7 +93,8 @@ function WinnerForm({ experiment, suggested }: { experiment: Experiment; suggest
             name="alternative"
             label="Alternative"
             value={suggested ?? undefined}
-            options={asOptions(alternatives.map((each) => each.name))}
+            options={[['', 'Choose…'], ...asOptions(alternatives.map((each) => each.name))]}
+            required
           />
           <button type="submit">Choose winner</button>
         </form>

@@ -83,12 +83,12 @@ function Filters({
         value={goal ?? ''}
         options={names.map((each) => [
           each,
-          `${each || 'Plain conversion'}${each === goals.primary ? ' (primary)' : ''}`,
+          each ? `${each}${each === goals.primary ? ' (primary)' : ''}` : 'Plain conversion',
         ])}
       />
       <Select
         name="period"
-        label="Period"
+        label="Chart and export by"
         value={chosenPeriod && period}
         options={[['', 'Whole run'], ...PERIOD_OPTIONS]}
       />
@@ -123,6 +123,11 @@ export async function experimentPage({ core, links }: Dashboard, call: Call, att
         <Actions experiment={experiment} />
       </Heading>
       {query.saved && <Message tone="good">Saved.</Message>}
+      {stored.winner !== undefined && (
+        <Message tone="info">
+          Everyone gets “{stored.winner}”, which was chosen as the winner. The results are from before that.
+        </Message>
+      )}
       <VerdictCard report={report} />
       {warnings.map((warning) => (
         <Message tone="warning">{warning}</Message>

@@ -16,7 +16,7 @@ const CONSEQUENCES: Record<string, [verb: string, describe: (participants: strin
   reset: [
     'Reset',
     (participants) =>
-      `The results and the records of ${participants} are deleted, and any winner is cleared. The definition stays.`,
+      `The results and the records of ${participants} are deleted, and any winner is cleared. The definition stays, and an archived experiment runs again.`,
   ],
   archive: [
     'Archive',

@@ -55,12 +55,15 @@ export function SetupCard({
   };
   const query = `experiment=${encodeURIComponent(name)}&client_id=CLIENT_ID`;
   const kpi = goals.accepts(goals.primary) ? goals.primary : (goals.goal(goals.primary).include[0] ?? '');
+  // A tag that names an experiment runs it on every page.
+  const naming = experiment.definition.pages.length > 0 ? '' : ` data-experiments="${name}"`;
   const errors = typedPage && !page ? [{ path: 'page', message: 'must be an http or https address' }] : [];
   return (
     <Card title="Use it">
+      <Snippet label="In your page's head" code={`<script src="${origin}/sixpack.js"${naming}></script>`} />
       <Snippet
-        label="In your page's head"
-        code={`<script src="${origin}/sixpack.js" data-experiments="${name}"></script>`}
+        label="Convert on a click"
+        code={`<button data-sixpack-convert="${name}"${kpi && ` data-sixpack-goal="${kpi}"`}>Buy</button>`}
       />
       <Snippet label="Participate from a backend" code={`curl '${origin}/participate?${query}'`} />
       <Snippet

@@ -1,4 +1,4 @@
-import { weightsOf } from '../../experiments/definition/alternatives.ts';
+import { type Change, looksLikeBareCss, weightsOf } from '../../experiments/definition/alternatives.ts';
 import type { Definition } from '../../experiments/definition/definition.ts';
 import { groupBy } from '../../support/collections.ts';
 import { type FieldError, invalidField, Refusal } from '../../support/errors.ts';
@@ -101,14 +101,14 @@ export function readDraft(form: ReadonlyMap<string, string>): Draft {
   };
 }
 
-/** Emptying a row is how it is removed. */
+/** Emptying a row is how it is removed. The control's stays, or the next alternative would silently take its place. */
 export function withoutBlankRows({ values, alternatives, goals, audience }: Draft): Draft {
   const hasAny = (row: Row, ...names: string[]): boolean => names.some((name) => row[name]?.trim());
   return {
     values,
     alternatives: alternatives
       .map((row) => ({ ...row, changes: row.changes.filter((change) => hasAny(change, 'selector', 'value')) }))
-      .filter((row) => hasAny(row.values, 'name', 'params') || row.changes.length > 0),
+      .filter((row, index) => index === 0 || hasAny(row.values, 'name', 'params') || row.changes.length > 0),
     goals: goals.filter((row) => hasAny(row, 'name', 'include', 'exclude')),
     audience: audience.filter((row) => hasAny(row, 'words')),
   };
@@ -119,6 +119,12 @@ function split(text: string | undefined, separator: string): string[] {
     .split(separator)
     .map((item) => item.trim())
     .filter(Boolean);
+}
+
+/** The form takes CSS without its prefix, and a redirect without an element. */
+function changeOf({ selector = '', property = '', value = '', remove }: Row): Change {
+  const typed = selector.trim() || (property.trim() === 'redirect' ? '/' : '');
+  return [typed && looksLikeBareCss(typed) ? `css:${typed}` : typed, property, remove === 'true' ? null : value];
 }
 
 /** The definition's fields, with `null` for those left empty, and what could not be read at all. */
@@ -158,14 +164,7 @@ export function fieldsOf({ values, alternatives, goals, audience }: Draft): {
       name,
       weight: ['', '1'].includes(weight.trim()) ? null : weight,
       params: read(`alternatives.${index}.params`, params, parseJson),
-      changes:
-        changes.length > 0 || hadChanges === 'true'
-          ? changes.map(({ selector, property, value = '', remove }) => [
-              selector,
-              property,
-              remove === 'true' ? null : value,
-            ])
-          : null,
+      changes: changes.length > 0 || hadChanges === 'true' ? changes.map(changeOf) : null,
     })),
     goals: goals.map(({ name, type, format, direction, include, exclude }) => ({
       name,

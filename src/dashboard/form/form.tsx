@@ -39,7 +39,7 @@ export function ExperimentForm({ editing, draft, errors, problem }: FormState): 
   });
 
   return (
-    <form method="post" class="editor" data-guard={problem || draft.values.add ? 'dirty' : ''}>
+    <form method="post" action="#" class="editor" data-guard={problem || draft.values.add ? 'dirty' : ''}>
       <input type="hidden" name="seen" value={draft.values.seen} />
       <Heading title={editing === undefined ? 'New experiment' : `Edit “${editing}”`}>
         {/* Enter presses a form's first button, which must not be one that adds a row. */}
@@ -70,7 +70,7 @@ export function ExperimentForm({ editing, draft, errors, problem }: FormState): 
         <AddButton path="alternatives">Add an alternative</AddButton>
       </Card>
 
-      <Card title="Goals" lead="With none listed, any goal name is taken.">
+      <Card title="Goals" lead="Optional. With none listed, every goal that your site sends is counted.">
         <ErrorText errors={ownErrors(errors, 'goals')} />
         {draft.goals.map((row, index) => (
           <GoalRow row={row} path={`goals.${index}`} errors={errors} />

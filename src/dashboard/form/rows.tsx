@@ -32,7 +32,7 @@ function ChangeRow({ row, path, errors }: RowProps<Row>): Element {
         name={`${path}.selector`}
         label="Element"
         value={row.selector}
-        placeholder="css:h1, or an XPath"
+        placeholder="CSS, such as h1 or .buy, or XPath"
         errors={errors}
         path={`${path}.0`}
       />
@@ -120,8 +120,8 @@ export function GoalRow({ row, path, errors }: RowProps<Row>): Element {
             ['percentage', 'Percentage'],
           ]}
         />
-        <Input {...field('include')} label="Holds with all of (optional)" placeholder="cart" />
-        <Input {...field('exclude')} label="And none of (optional)" placeholder="purchase" />
+        <Input {...field('include')} label="Or: clients who reached all of" placeholder="cart" />
+        <Input {...field('exclude')} label="But none of" placeholder="purchase" />
       </div>
       <ErrorText errors={ownErrors(errors, path)} />
     </div>

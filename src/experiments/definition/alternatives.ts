@@ -29,6 +29,11 @@ function isWebAddress(address: string | null): boolean {
   return !!address?.trim() && URL.canParse(address, base) && /^https?:$/.test(new URL(address, base).protocol);
 }
 
+/** XPath that can find anything starts with a slash, a bracket, a function or `html`. */
+export function looksLikeBareCss(selector: string): boolean {
+  return !/^(css:|\.?\/|\(|\w+\(|html(\/|$)|[\w-]+::)/i.test(selector.trim());
+}
+
 const CHANGE_FORM = 'must be [selector, property, value]';
 const changeSchema = z
   .tuple(

@@ -1,3 +1,5 @@
+import { quote } from '../../support/text.ts';
+import { looksLikeBareCss } from './alternatives.ts';
 import type { Definition } from './definition.ts';
 import { isRandom, matchRulesOf, unknownAgentWarnings } from './rules.ts';
 
@@ -14,6 +16,14 @@ export function warningsFor({
       'Visitors placed by a rule are counted, but will not be compared: they differ in more than their alternative. To test within a segment, use audience.',
     );
   }
+  const [bare] =
+    alternatives.items
+      .flatMap(({ changes = [] }) => changes)
+      .find(([selector, property]) => property !== 'redirect' && looksLikeBareCss(selector)) ?? [];
+  if (bare)
+    warnings.push(
+      `The selector ${quote(bare)} is read as XPath, and will match nothing. If it is CSS, write ${quote(`css:${bare}`)}.`,
+    );
   const hasWeights = alternatives.items.some(({ weight = 1, percent }) => weight !== 1 || percent !== undefined);
   if (algorithm !== 'weighted' && (hasWeights || rules.some(isRandom))) {
     warnings.push(`The weights have no effect, because the ${algorithm} algorithm sets the shares itself.`);
