@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { Api } from '../support/api.ts';
 import { runSixpack, serveSixpack, spawnSixpack } from '../support/command.ts';
+import { tempDir } from '../support/net.ts';
 import { waitFor } from '../support/redis.ts';
 
 test('says where it stores and that local mode is on, and stops cleanly', async () => {
@@ -33,6 +34,14 @@ test.each([
     403, 403,
   ]);
   expect(service.output.stdout).toContain('closed until admin_token is set');
+});
+
+test('npm start passes flags and SIGTERM on to the service', async () => {
+  const args = ['start', '--silent', '--', '--port', '0', '--data-dir', tempDir()];
+  const { child, output, exited } = spawnSixpack(args, { command: ['npm'], cwd: '.' });
+  await waitFor(() => output.stdout.includes('listening'));
+  child.kill('SIGTERM');
+  expect([await exited, output.stdout]).toEqual([0, expect.stringContaining('Stopping')]);
 });
 
 test('check-config prints each source, and no secret', async () => {
