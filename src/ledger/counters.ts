@@ -38,6 +38,17 @@ export function counterName(cell: string, measure: Measure, goal = 0): string {
   return `${cell}.${goal}.${measure}`;
 }
 
+// A square can be 10²⁴. Added to a float and taken away again, it would wipe out everybody else's. So squares are whole
+// numbers of a unit that suits their size, in a counter for each size, where adding and taking away are exact.
+
+const SMALLEST_SIZE = -8;
+const unitOf = (size: number): number => 2 ** (8 * size - 24);
+
+export function addSquare(amounts: Amounts, cell: string, goal: number, value: number): void {
+  const size = Math.max(SMALLEST_SIZE, Math.floor(Math.log2(Math.abs(value)) / 4));
+  add(amounts, counterName(cell, MEASURES.squares, goal) + size, Math.round(value ** 2 / unitOf(size)));
+}
+
 export function parseCounter(name: string, amount: number): Counter {
   const [alternative, cohort, slice, goal, measure = ''] = name.slice(1).split('.');
   return {
@@ -46,7 +57,7 @@ export function parseCounter(name: string, amount: number): Counter {
     slice: Number(slice),
     goal: Number(goal),
     measure: measure.charAt(0) as Measure,
-    amount,
+    amount: measure.startsWith(MEASURES.squares) ? amount * unitOf(Number.parseInt(measure.slice(1), 10)) : amount,
   };
 }
 

@@ -1,5 +1,5 @@
 import { type Amounts, TABLES, type Table } from '../store/store.ts';
-import { add, asKept, cellName, counterName, MEASURES } from './counters.ts';
+import { add, addSquare, asKept, cellName, counterName, MEASURES } from './counters.ts';
 import { type ClientRecord, type Entry, isEntry, type Progress } from './record.ts';
 import { REPEAT } from './vocabulary.ts';
 
@@ -31,7 +31,7 @@ export function tally(record: ClientRecord | undefined): Amounts {
       add(amounts, counterName(cell, MEASURES.conversions, progress.goal), 1);
     }
     for (const cell of cells) addActivity(amounts, cell, progress);
-    add(amounts, counterName(total, MEASURES.squares, progress.goal), progress.value ** 2);
+    addSquare(amounts, total, progress.goal, progress.value);
   }
   return amounts;
 }

@@ -7,7 +7,7 @@ import type { Comparison } from '../statistics/compare.ts';
 import { type Metric, pool, type Sample } from '../statistics/sample.ts';
 import { MISMATCH_P, sampleRatioP } from '../statistics/sample-ratio.ts';
 import { groupBy } from '../support/collections.ts';
-import { type GoalCode, sampleOf, totalOf } from './figures.ts';
+import { type GoalCode, isRandomized, sampleOf, totalOf } from './figures.ts';
 import { type Verdict, verdictOf } from './verdict.ts';
 
 export const POPULATIONS = ['randomized', 'all'] as const;
@@ -66,6 +66,7 @@ export function infer(
     metric,
     isBandit,
     participants: totalOf(totals, MEASURES.participants),
+    anyByChance: totalOf(totals.filter(isRandomized), MEASURES.participants) > 0,
     randomized: pool(randomized.flat()).participants,
     compared: pool(periods.flat()).participants,
     mismatch: sampleRatio?.mismatch ?? false,

@@ -24,6 +24,8 @@ export interface Evidence {
   metric: Metric;
   isBandit: boolean;
   participants: number;
+  /** Whether chance placed anybody, if only a bandit's. */
+  anyByChance: boolean;
   randomized: number;
   /** How many of the participants the comparisons are about. */
   compared: number;
@@ -55,7 +57,7 @@ function describeScope({ participants, randomized, compared }: Evidence): string
 }
 
 export function verdictOf(evidence: Evidence): Verdict {
-  const { names, participants, randomized, compared, comparisons, metric } = evidence;
+  const { names, participants, anyByChance, compared, comparisons, metric } = evidence;
   const say = (state: Verdict['state'], sentence: string, alternative: string | null = null): Verdict => ({
     state,
     alternative,
@@ -68,7 +70,7 @@ export function verdictOf(evidence: Evidence): Verdict {
       'adaptive',
       'This bandit sends new clients to whichever alternative is doing best, so it names no winner',
     );
-  if (participants > 0 && randomized === 0) {
+  if (participants > 0 && !anyByChance) {
     const included = compared > 0 ? ', and the figures that include them compare the visitors' : '';
     return say(
       'not-randomized',

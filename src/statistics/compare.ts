@@ -24,6 +24,16 @@ export interface Estimate {
   pooledVariance: number;
 }
 
+function isThin({ participants, conversions }: Sample): boolean {
+  return participants < FEWEST.participants || conversions < FEWEST.conversions;
+}
+
+/** In a canary period the small side may have no conversions at all, which is no evidence of having no spread. */
+function varianceWithin(pair: Pair, side: Sample, metric: Metric): number {
+  const own = varianceOfMean(side, metric);
+  return isThin(side) ? Math.max(own, varianceOf(pool(pair), metric) / side.participants) : own;
+}
+
 export function estimate(periods: readonly Pair[], metric: Metric): Estimate | undefined {
   const pairs = periods.filter((pair) => pair.every(({ participants }) => participants > 0));
   if (pairs.length === 0) return undefined;
@@ -35,8 +45,8 @@ export function estimate(periods: readonly Pair[], metric: Metric): Estimate | u
     other: pool(pairs.map(([, other]) => other)),
     baseline: combine(1, ([control]) => meanOf(control, metric)),
     difference: combine(1, ([control, other]) => meanOf(other, metric) - meanOf(control, metric)),
-    controlVariance: combine(2, ([control]) => varianceOfMean(control, metric)),
-    otherVariance: combine(2, ([, other]) => varianceOfMean(other, metric)),
+    controlVariance: combine(2, (pair) => varianceWithin(pair, pair[0], metric)),
+    otherVariance: combine(2, (pair) => varianceWithin(pair, pair[1], metric)),
     pooledVariance: combine(
       2,
       (pair) => varianceOf(pool(pair), metric) * (1 / pair[0].participants + 1 / pair[1].participants),
@@ -63,8 +73,7 @@ export function compare(periods: readonly Pair[], metric: Metric): Comparison | 
   const found = estimate(periods, metric);
   if (!found) return undefined;
   const { control, other, baseline, difference, pooledVariance } = found;
-  if ([control, other].some((side) => side.participants < FEWEST.participants || side.conversions < FEWEST.conversions))
-    return undefined;
+  if (isThin(control) || isThin(other)) return undefined;
 
   const unpooledVariance = found.controlVariance + found.otherVariance;
   // A small arm that has by chance seen few conversions, or no large value, understates its own spread.

@@ -6,7 +6,8 @@ import { tally } from '../ledger/tally.ts';
 import type { Amounts } from '../store/store.ts';
 import { describeExperiment, type OnProgress } from './progress.ts';
 
-const ROUNDING = 1e-6;
+/** A value near the limit of 10¹², added and taken away again, leaves about a tenth of the first. */
+const ROUNDING = { absolute: 1e-3, relative: 1e-9 };
 const ATTEMPTS = 3;
 
 interface Difference {
@@ -23,7 +24,7 @@ export interface Verification {
 
 function toleranceOf(name: string, size: number): number {
   const { measure } = parseCounter(name, 0);
-  return measure === MEASURES.value || measure === MEASURES.squares ? ROUNDING + size * ROUNDING ** 1.5 : 0;
+  return measure === MEASURES.value || measure === MEASURES.squares ? ROUNDING.absolute + size * ROUNDING.relative : 0;
 }
 
 async function recount(

@@ -110,13 +110,24 @@ test('the winner follows the direction, and may be the control', () => {
   );
 });
 
+test('a canary without conversions is no evidence', () => {
+  const periods = [
+    [arm(989, 49), arm(11, 0)],
+    [arm(189, 9), arm(211, 10)],
+  ];
+  expect(compareAll(periods, 2, RATE)[1]?.p).toBeGreaterThan(0.5);
+  expect(chancesOfBest(periods, 2, RATE)[0]).toBeLessThan(0.8);
+});
+
 test('a small arm that is unlucky early makes no winner', () => {
   const comparisons = compareAll([[arm(3600, 190), arm(400, 8)]], 2, RATE);
   expect([(comparisons[1]?.p ?? 1) < 0.05, winnerOf(comparisons, RATE)]).toEqual([true, undefined]);
 });
 
 test('a handful of participants raises no sample-ratio alarm, but one in an arm of weight 0 does', () => {
-  expect(sampleRatioP([{ weights: [99, 1], participants: [0, 1] }])).toBe(1);
+  expect(sampleRatioP([{ weights: [99, 1], participants: [0, 1] }])).toBeGreaterThan(0.001);
+  expect(sampleRatioP([{ weights: [999, 1], participants: [59, 1] }])).toBeGreaterThan(0.05);
+  expect(sampleRatioP([{ weights: [99, 1], participants: [100, 100] }])).toBeLessThan(0.001);
   expect(sampleRatioP([{ weights: [1, 0], participants: [500, 1] }])).toBe(0);
 });
 
