@@ -208,6 +208,17 @@ export const MEASURES: Record<string, (plan: Plan) => Promise<void>> = {
         '≥ 90%',
         many / one >= 0.9,
       );
+      const [alone = 0, among = 0] = await inTurns(
+        plan,
+        subjects.map((each) => () => each.tracking(plan.seconds)),
+      );
+      printRow(
+        '`/track`, with 1,000 running experiments that take the goal',
+        `${formatCount(among)}/s`,
+        `with one: ${formatCount(alone)}/s`,
+        formatPercent(among / alone, 0),
+        'none',
+      );
       await crowded.stop();
     }),
 

@@ -97,9 +97,25 @@ export class Subject {
       cycle,
       connections: CONNECTIONS,
     };
-    const events = async (): Promise<number> =>
-      (await this.#read<{ events: number }>(`/api/count?${this.#query}`)).events;
-    return this.#checked(events, 1, () => (seconds ? runLoad(load, seconds) : sendFromNode(load, { count: cycle })));
+    return this.#checked(
+      () => this.#events(this.#query),
+      1,
+      () => (seconds ? runLoad(load, seconds) : sendFromNode(load, { count: cycle })),
+    );
+  }
+
+  /** Tracks a goal for the first clients, over fewer connections: with many experiments, more would only queue. */
+  tracking(seconds: number): Promise<LoadResult> {
+    const load = { url: this.url, targets: targetsFor('/track', 'goal=buy'), first: 0, cycle: 1000, connections: 8 };
+    return this.#checked(
+      () => this.#events('goal=buy'),
+      1,
+      () => runLoad(load, seconds),
+    );
+  }
+
+  async #events(query: string): Promise<number> {
+    return (await this.#read<{ events: number }>(`/api/count?${query}`)).events;
   }
 
   async #enter(

@@ -11,7 +11,7 @@ import { onFreshCopy, type Visit } from './visit.ts';
 // However the two interleave, at least one sees the other.
 
 function needsPixel({ definition, state }: Experiment): boolean {
-  return definition.require_pixel && state === 'running';
+  return definition.require_pixel && (state === 'running' || state === 'paused');
 }
 
 async function countEntry(

@@ -8,7 +8,7 @@ import { LIMITS } from '../support/limits.ts';
 import { compileRollup } from '../visitors/rollups.ts';
 import { describeEvent, type GoalEvent, invalidGoal, recordEvent } from './convert.ts';
 import { onSiteRecord, siteKey } from './site.ts';
-import { onFreshCopy, rollupCodes, type Visit } from './visit.ts';
+import { knowing, onFreshCopy, rollupCodes, type Visit } from './visit.ts';
 
 const BY_SITE = [compileRollup('site')];
 
@@ -23,13 +23,14 @@ async function siteCode(
   { site, siteGoals, limitReached }: Core,
   goal: string,
   takers: Experiment[],
+  own: Experiment[],
 ): Promise<number | undefined> {
   const isDeclaredElsewhere = !siteGoals.declares(goal) && takers.some(({ goals }) => goals.declares(goal));
   if (isDeclaredElsewhere) return site.labels.intern('goal', goal);
   const code = siteGoals.accepts(goal) ? await siteGoals.code(goal) : undefined;
   if (code !== undefined) return code;
 
-  await Promise.all(takers.map(({ ledger }) => ledger.labels.load()));
+  await Promise.all(own.map(({ ledger }) => ledger.labels.load()));
   if (takers.some(({ goals }) => goals.knownCode(goal) !== undefined)) return undefined;
   if (!siteGoals.accepts(goal))
     throw invalidGoal('goal', 'must be a goal that the settings or a running experiment declare');
@@ -74,12 +75,13 @@ export async function track(core: Core, visit: Visit, event: GoalEvent): Promise
   // The client may have entered an experiment that another instance created a moment ago.
   if (event.goal !== PLAIN) await core.catalog.refresh();
   const takers = core.catalog.all().filter((experiment) => takes(experiment, event.goal));
-  const code = await siteCode(core, event.goal, takers);
+  const own = await knowing(core, visit.clientId, takers);
+  const code = await siteCode(core, event.goal, takers, own);
   const [isIn] = await Promise.all([
-    Promise.all(takers.map(({ name }) => countIn(core, name, visit, event))),
+    Promise.all(own.map(({ name }) => countIn(core, name, visit, event))),
     code !== undefined && countSiteWide(core, visit, event, code),
   ]);
-  return takers
+  return own
     .filter((_, index) => isIn[index])
     .map(({ name }) => name)
     .sort();

@@ -1,4 +1,6 @@
+import { drawFor, recordKey } from '../assignment/draw.ts';
 import type { Core } from '../core/core.ts';
+import type { Experiment } from '../experiments/experiment.ts';
 import type { Labels } from '../ledger/labels.ts';
 import { SpaceClosed } from '../store/store.ts';
 import type { Day } from '../support/calendar.ts';
@@ -35,6 +37,16 @@ export async function onFreshCopy<T>({ catalog }: Core, name: string, work: () =
       await catalog.reload(name);
     }
   }
+}
+
+/** Those of the experiments that have a record of the client. There is no index, so each is asked, in one batch. */
+export async function knowing({ store }: Core, clientId: string, experiments: Experiment[]): Promise<Experiment[]> {
+  const places = experiments.map((experiment) => ({
+    experiment,
+    space: experiment.stored.space,
+    key: recordKey(drawFor(experiment.name, clientId)),
+  }));
+  return places.length === 0 ? [] : (await store.withRecords(places)).map(({ experiment }) => experiment);
 }
 
 /** The codes of the visitor's rollup values. Only a value that is new to this process costs a call to the store. */

@@ -23,6 +23,11 @@ export class Catalog {
     return [...this.#experiments.values()];
   }
 
+  /** Whether the store has never had an experiment, or has lost everything. */
+  get isBlank(): boolean {
+    return this.#stamp === undefined;
+  }
+
   cached(name: string): Experiment | undefined {
     return this.#experiments.get(name);
   }

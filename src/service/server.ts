@@ -15,7 +15,7 @@ const MOST_CONNECTIONS = 20_000;
 const DRAIN_MS = 5000;
 
 const UNREADABLE: Record<string, [status: number, message: string]> = {
-  HPE_HEADER_OVERFLOW: [431, `the URL and headers may be at most ${HEADER_BYTES} bytes; send a POST body instead`],
+  HPE_HEADER_OVERFLOW: [400, `the URL and headers may be at most ${HEADER_BYTES} bytes; send a POST body instead`],
   ERR_HTTP_REQUEST_TIMEOUT: [408, 'the request took too long to arrive'],
   HPE_INVALID_URL: [400, 'the URL has a character that must be percent-encoded'],
 };

@@ -66,6 +66,8 @@ export interface Store {
 
   /** The one write on records, atomic. With only a space and a key it is a read. Rejects with `SpaceClosed`. */
   swap(swap: Swap): Promise<SwapOutcome>;
+  /** Those of the places that hold a record. Far cheaper than reading each. */
+  withRecords<Place extends Pick<Swap, 'space' | 'key'>>(places: Place[]): Promise<Place[]>;
   counters(space: string, table: Table): Promise<Map<string, number>>;
   /** Every record, as `[key, record]`, a bounded number at a time. */
   scan(space: string): AsyncIterable<[string, string][]>;

@@ -48,6 +48,29 @@ describeOnStores('goals', (newStore) => {
     expect(await services[1].totals('e')).toEqual([4, 2]);
   });
 
+  test('a huge value, refunded or erased, leaves the statistics as they were', async () => {
+    const service = await startService(await newStore());
+    await service.create({ name: 'e', goals: [{ name: 'buy', type: 'sum' }], metric: 'buy' });
+    await service.participateAll('e', [...ids(100), ...ids(6, 'bogus')]);
+    await Promise.all(ids(40).map((id, index) => service.convert('e', id, { goal: 'buy', value: index + 0.37 })));
+    await Promise.all(ids(3, 'bogus').map((id) => service.send('DELETE', `/api/clients/${id}`)));
+    const { interval } = (await figures(service, 'buy')).comparison;
+
+    await service.participateAll('e', ids(3, 'bogus'));
+    await Promise.all(
+      [...ids(3, 'bogus'), ...ids(4)].map((id, index) =>
+        service.convert('e', id, { goal: 'buy', value: 1e12 - index * 1234.5 }),
+      ),
+    );
+    await Promise.all(ids(3, 'bogus').map((id) => service.send('DELETE', `/api/clients/${id}`)));
+    for (const [index, id] of ids(4).entries())
+      await service.convert('e', id, { goal: 'buy', value: (index + 3) * 1234.5 - 1e12 });
+    expect((await figures(service, 'buy')).comparison.interval).toEqual(
+      interval.map((end: number) => expect.closeTo(end, 3)),
+    );
+    expect(await service.differences()).toEqual([]);
+  });
+
   test('an event_id counts once among the latest 32', async () => {
     const service = await startService(await newStore());
     await service.create({ name: 'e', alternatives });
@@ -170,9 +193,13 @@ describeOnStores('goals', (newStore) => {
     await pixel('before');
     expect((await service.participate('e', 'before')).counted).toBe(true);
     await service.participate('e', 'script');
+    await service.participate('e', 'paused');
+    await service.command('e', 'pause');
+    await pixel('paused');
+    await service.command('e', 'resume');
     await service.ok(service.get('/participate/batch', { client_id: 'script', url: '/', confirm: true }));
     await Promise.all(ids(50).flatMap((id) => [service.participate('e', id), pixel(id)]));
-    expect([await service.totals('e'), await service.differences()]).toEqual([[53, 1], []]);
+    expect([await service.totals('e'), await service.differences()]).toEqual([[54, 1], []]);
   });
 
   test('each rollup value has its own participants, and strangers cannot add more than 250', async () => {

@@ -90,7 +90,8 @@ test('odd requests get JSON and no 500, and the health check passes', async () =
     [send('/_status', 'HTTP/1.0'), 200],
     [send('/participate?experiment=a b'), 400],
     [send(`/participate?${'x=1&'.repeat(1001)}`), 400],
-    [send(`/${'x'.repeat(70_000)}`), 431],
+    [send(`/${'x'.repeat(70_000)}`), 400],
+    [send('/participate?experiment=e&client_id=%FF'), 400],
   ];
   for (const [index, [pending, status]] of cases.entries()) {
     const answer = await pending;

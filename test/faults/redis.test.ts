@@ -57,7 +57,7 @@ describe.skipIf(!hasRedis)('Redis', () => {
     await expectRecovery();
   });
 
-  test('restarted empty: the file is applied again, and names keep their meaning', async () => {
+  test('restarted empty, or flushed: the file is applied again, and names keep their meaning', async () => {
     const redis = await startRedis();
     const settings = { redis_url: redis.url, experiments: { filed: { alternatives: ['a', 'b'] } } };
     const service = await startService(settings);
@@ -65,6 +65,9 @@ describe.skipIf(!hasRedis)('Redis', () => {
     await redis.kill();
     await waitFor(() => !service.core.health.isUp);
     await redis.start();
+    await waitFor(async () => (await service.get('/experiments/filed')).status === 200);
+
+    await redis.call('FLUSHALL');
     await waitFor(async () => (await service.get('/experiments/filed')).status === 200);
 
     const newcomer = await startService(settings);

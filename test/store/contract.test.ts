@@ -76,6 +76,10 @@ describeOnStores(
       await Promise.all(records.map(([each, next]) => store.swap({ space, key: each, next, amounts: { t1: 1 } })));
       expect(await recordsOf(store, space)).toEqual(records.sort());
       expect(await totalsOf(store)).toEqual({ t1: records.length });
+      const places = ids(1200).map((id, index) => ({ id, space: index % 3 === 0 ? space : 'other', key: keyOf(id) }));
+      expect(new Set(await store.withRecords(places))).toEqual(
+        new Set(places.filter((place) => place.space === space)),
+      );
     });
 
     test('a closed space takes no writes, and is freed without touching its neighbour', async () => {

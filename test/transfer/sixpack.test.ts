@@ -120,6 +120,12 @@ describe.skipIf(!hasRedis)('import-sixpack', () => {
       alternative: 'green',
       counted: true,
     });
+
+    await service.command('button-color', 'reset');
+    expect([(await runImport(redis, store)).stdout, await service.totals('button-color')]).toEqual([
+      expect.stringContaining('has been reset here'),
+      [0, 0],
+    ]);
   });
 
   test('says what is wrong', async () => {

@@ -55,7 +55,11 @@ const changesSchema: z.ZodType<Change[]> = atMost(
   LIMITS.changes,
 );
 
-export const weightSchema: z.ZodType<number> = numberIn(0, 1e300, 'a weight must be a number, 0 or more');
+export const weightSchema: z.ZodType<number> = numberIn(
+  0,
+  1e300,
+  'a weight must be a number, 0 or more, and at most 1e300',
+);
 
 export const paramsSchema: z.ZodType<JsonObject> = z
   .custom<JsonObject>(isObject, { error: 'must be an object' })

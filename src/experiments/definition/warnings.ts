@@ -1,4 +1,4 @@
-import { quote } from '../../support/text.ts';
+import { didYouMean, quote } from '../../support/text.ts';
 import { looksLikeBareCss } from './alternatives.ts';
 import type { Definition } from './definition.ts';
 import { isRandom, matchRulesOf, unknownAgentWarnings } from './rules.ts';
@@ -9,6 +9,8 @@ export function warningsFor({
   audience = {},
   alternatives,
   algorithm,
+  goals,
+  primary_goal,
 }: Definition): string[] {
   const warnings = unknownAgentWarnings(rules, audience);
   if (matchRulesOf(rules).length > 0) {
@@ -24,6 +26,20 @@ export function warningsFor({
     warnings.push(
       `The selector ${quote(bare)} is read as XPath, and will match nothing. If it is CSS, write ${quote(`css:${bare}`)}.`,
     );
+  if (
+    primary_goal &&
+    goals.length > 0 &&
+    !goals.some(({ name, include, exclude }) => [name, ...include, ...exclude].includes(primary_goal))
+  ) {
+    warnings.push(
+      `The primary goal ${quote(primary_goal)} is not among the goals${
+        didYouMean(
+          primary_goal,
+          goals.map(({ name }) => name),
+        ) || '.'
+      }`,
+    );
+  }
   const hasWeights = alternatives.items.some(({ weight = 1, percent }) => weight !== 1 || percent !== undefined);
   if (algorithm !== 'weighted' && (hasWeights || rules.some(isRandom))) {
     warnings.push(`The weights have no effect, because the ${algorithm} algorithm sets the shares itself.`);

@@ -1,4 +1,4 @@
-import { chunks, range } from '../../support/collections.ts';
+import { at, chunks, groupBy, range } from '../../support/collections.ts';
 import { randomId } from '../../support/ids.ts';
 import {
   type Collection,
@@ -13,7 +13,7 @@ import {
 } from '../store.ts';
 import type { RedisAddress } from './address.ts';
 import { Connection } from './connection.ts';
-import { Keys, keyOf, SHARDS } from './keys.ts';
+import { fieldOf, Keys, keyOf, SHARDS, shardOf } from './keys.ts';
 import { Swapper } from './swapper.ts';
 
 const BUCKETS_PER_STEP = 512;
@@ -45,6 +45,24 @@ class RedisStore implements Store {
     this.description = connection.description;
     this.#swapper = new Swapper(connection, keys);
     this.swap = this.#swapper.swap;
+  }
+
+  async withRecords<Place extends Pick<Swap, 'space' | 'key'>>(places: Place[]): Promise<Place[]> {
+    const groups = this.connection.isCluster ? [...groupBy(places, ({ key }) => shardOf(key)).values()] : [places];
+    const found = groups
+      .flatMap((group) => [...chunks(group, BUCKETS_PER_STEP)])
+      .map(async (some) => {
+        const buckets = some.map(({ space, key }) => this.keys.bucket(space, key));
+        const positions = await this.connection.run((_, script) =>
+          script(
+            'hasRecords',
+            buckets,
+            some.map(({ key }) => fieldOf(key)),
+          ),
+        );
+        return positions.map((position) => at(some, position));
+      });
+    return (await Promise.all(found)).flat();
   }
 
   async counters(space: string, table: Table): Promise<Map<string, number>> {

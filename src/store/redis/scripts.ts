@@ -1,5 +1,6 @@
 import type { Cluster, Redis } from 'ioredis';
 import existing from './existing.lua?raw';
+import hasRecords from './has-records.lua?raw';
 import swap from './swap.lua?raw';
 import writeDocument from './write-document.lua?raw';
 
@@ -8,6 +9,7 @@ const SCRIPTS = {
   writeDocument,
   readDocument: "return { redis.call('HGET', KEYS[1], ARGV[1]), redis.call('HGET', KEYS[2], ARGV[1]) }",
   existing,
+  hasRecords,
   probe: "redis.call('SET', KEYS[1], 1) return redis.call('TIME')",
 };
 
@@ -16,6 +18,7 @@ interface Replies {
   writeDocument: string;
   readDocument: [revision: string | null, body: string | null];
   existing: string[];
+  hasRecords: number[];
   probe: [seconds: string, microseconds: string];
 }
 

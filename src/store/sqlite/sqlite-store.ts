@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { groupPerTurn } from '../../support/async.ts';
+import { at } from '../../support/collections.ts';
 import { randomId } from '../../support/ids.ts';
 import type {
   Collection,
@@ -39,6 +40,15 @@ class SqliteStore implements Store {
     private readonly database: Database,
     readonly description: string,
   ) {}
+
+  async withRecords<Place extends Pick<Swap, 'space' | 'key'>>(places: Place[]): Promise<Place[]> {
+    // Each place is its key, which always has 17 characters, and then its space.
+    const sql = `SELECT wanted.key FROM json_each(?) AS wanted
+      CROSS JOIN records ON space = substr(wanted.value, 18) AND records.key = substr(wanted.value, 1, 17)`;
+    return this.database
+      .all<[number]>(sql, JSON.stringify(places.map(({ space, key }) => key + space)))
+      .map(([position]) => at(places, position));
+  }
 
   async counters(space: string, table: Table): Promise<Map<string, number>> {
     const sql = 'SELECT name, amount FROM counters WHERE space = ?1 AND name >= ?2 AND name < ?2 || char(127)';

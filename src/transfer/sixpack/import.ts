@@ -70,8 +70,8 @@ async function importExperiment(
   await core.lifecycle.create(stored);
   const experiment = await core.lifecycle.get(name);
   const clients = { found: 0, changed: 0 };
-  if (experiment.state === 'archived')
-    return { name, clients, warnings: ['it is archived here, and was left as it is'] };
+  const ending = experiment.stored.history.findLast(({ action }) => action === 'archived' || action === 'reset');
+  if (ending) return { name, clients, warnings: [`it has been ${ending.action} here, and was left as it is`] };
   if (found.alternatives.some((each) => experiment.indexOf(each.name) === undefined)) {
     throw new Refusal(409, 'an experiment of this name is already here, with other alternatives');
   }
