@@ -1,8 +1,8 @@
 import { defineConfig } from 'vitest/config';
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ['test/**/*.test.ts'],
+    include: [mode === 'docker' ? 'test/ecosystem/docker.check.ts' : 'test/**/*.test.ts'],
     testTimeout: 60_000,
     hookTimeout: 60_000,
     maxWorkers: 3,
@@ -10,4 +10,4 @@ export default defineConfig({
     isolate: false,
     expect: { poll: { timeout: 10_000, interval: 25 } },
   },
-});
+}));

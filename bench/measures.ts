@@ -124,6 +124,8 @@ export const MEASURES: Record<string, (plan: Plan) => Promise<void>> = {
   latency: (plan) =>
     onRedis(async ({ url }) => {
       const subject = await Subject.create(url, 'hero');
+      // One connection alone would take minutes to get the code compiled.
+      await Promise.all([subject.fill(KNOWN_CLIENTS / 2), bareTurn(plan)()]);
       const turns = [bareTurn(plan, 1), () => subject.newClients(plan.seconds, { connections: 1 })];
       const [bare = 0, own = 0] = await inTurns(plan, turns, ({ medianMicros }) => medianMicros);
       report(

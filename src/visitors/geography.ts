@@ -5,6 +5,11 @@ import { locate } from '../support/package.ts';
 import { type Address, isIpv6 } from './address.ts';
 import { type Place, placeOfCountry } from './places.ts';
 
+type Geography = (address: Address) => Place | undefined;
+
+/** 14 MB, which every service in the process can share. */
+let bundled: Geography | undefined;
+
 /** Sorted rows of: first address, last address, two letters. */
 class RangeTable {
   readonly #rows: Buffer;
@@ -49,8 +54,13 @@ class RangeTable {
  * Finds addresses in geoip-lite's two country files. The library's own loader also holds the city files beside
  * them, ten times the size, and can be pointed elsewhere only through a global.
  */
-export function loadGeography(directory: string | undefined): (address: Address) => Place | undefined {
-  const folder = directory ?? join(dirname(locate('geoip-lite/package.json')), 'data');
+export function loadGeography(directory: string | undefined): Geography {
+  if (directory !== undefined) return readGeography(directory);
+  bundled ??= readGeography(join(dirname(locate('geoip-lite/package.json')), 'data'));
+  return bundled;
+}
+
+function readGeography(folder: string): Geography {
   try {
     const tables = {
       ipv4: new RangeTable(join(folder, 'geoip-country.dat'), 4),

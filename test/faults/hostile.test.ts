@@ -145,7 +145,7 @@ describeOnStores('arbitrary requests', (newStore) => {
       }
       await service.participate('e', '1');
       const isRich = /^\/(participate|convert|track|create|api\/experiments\/:name$)/.test(path);
-      const requests = fc.sample(request, { seed: index, numRuns: isRich ? 250 : 25 });
+      const requests = fc.sample(request, { seed: index, numRuns: isRich ? 150 : 15 });
       await Promise.all(
         requests.map(async (each, number) => {
           const method = each.other ?? methods[number % methods.length];

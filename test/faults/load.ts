@@ -5,6 +5,8 @@ import { sleep } from '../support/net.ts';
 import { waitFor } from '../support/redis.ts';
 
 const CALLERS = 8;
+/** Leaves the machine time for the fault itself. */
+const VISIT_MS = 40;
 const MOST_CLIENTS = 50_000;
 /** Far beyond any deadline here, and far short of a request that waits for the store to come back. */
 const HUNG_MS = 5000;
@@ -37,7 +39,7 @@ export function startLoad(service: Api) {
     const assignment = participation?.body.assignment;
     if (participation && !assignment) surprises.push(participation.text);
     if (assignment?.reason === 'failover') load.fallbacks.push(client_id);
-    if (!assignment?.counted) return sleep(5);
+    if (!assignment?.counted) return;
 
     load.enrolled.set(client_id, assignment.alternative);
     const conversion = await send(service.convert('e', client_id, { value: 1, event_id: 'order' }));
@@ -47,7 +49,7 @@ export function startLoad(service: Api) {
   }
 
   const callers = Array.from({ length: CALLERS }, async () => {
-    while (isRunning && next < MOST_CLIENTS) await visit(`client-${next++}`);
+    while (isRunning && next < MOST_CLIENTS) await Promise.all([visit(`client-${next++}`), sleep(VISIT_MS)]);
   });
 
   async function stop() {
@@ -61,7 +63,7 @@ export function startLoad(service: Api) {
 
 export type Load = ReturnType<typeof startLoad>;
 
-export async function untilMoreConverted(load: Load, more = 100) {
+export async function untilMoreConverted(load: Load, more = 50) {
   const target = load.converted.size + more;
   await waitFor(() => load.converted.size >= target);
 }

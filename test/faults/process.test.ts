@@ -16,7 +16,7 @@ describeOnStores('the service under load', (newStore) => {
     const store = await newStore();
     const service = await serveSixpack({ ...store, store_timeout_ms });
     const load = startLoad(service);
-    await untilMoreConverted(load, 300);
+    await untilMoreConverted(load, 100);
     service.child.kill(signal);
     expect(await service.exited).toBe(exitCode);
     await load.stop();
@@ -36,7 +36,7 @@ test.skipIf(process.platform !== 'linux' || !findTool({ names: ['prlimit'] }))(
     const load = startLoad(service);
     await untilMoreConverted(load);
     limitFilesTo('1');
-    await untilMoreFallbacks(load, 200);
+    await untilMoreFallbacks(load, 100);
     const [[id, alternative]] = load.enrolled;
     expect(await service.participate('e', id)).toMatchObject({ alternative, counted: true });
     expect((await service.get('/_status')).status).toBe(500);

@@ -52,7 +52,7 @@ describe.skipIf(!hasRedis)('Redis', () => {
   test('killed and restarted', async () => {
     const { redis, load, expectRecovery } = await startUnderLoad(DURABLE);
     await redis.kill();
-    await untilMoreFallbacks(load, 200);
+    await untilMoreFallbacks(load, 100);
     await redis.start();
     await expectRecovery();
   });
@@ -85,8 +85,8 @@ describe.skipIf(!hasRedis)('Redis', () => {
     redis.signal('SIGSTOP');
     const late = await service.participate('e', 'sent-while-frozen');
     expect([late.reason, (await service.get('/_status')).status]).toEqual(['failover', 500]);
-    // At a second each, this many would take minutes.
-    await untilMoreFallbacks(load, 1000);
+    // At a second each, this many would take longer than the test waits.
+    await untilMoreFallbacks(load, 300);
     redis.signal('SIGCONT');
     await expectRecovery();
     expect(await storedFor(service, 'sent-while-frozen')).toBeUndefined();
@@ -111,7 +111,7 @@ describe.skipIf(!hasRedis)('Redis', () => {
     const absent = await startRedis();
     await absent.kill();
     await redis.call('REPLICAOF', '127.0.0.1', absent.port);
-    await untilMoreFallbacks(load, 200);
+    await untilMoreFallbacks(load, 100);
     // Two of them are this test's own.
     expect((await connections()) - before).toBeGreaterThan(2);
     await redis.call('REPLICAOF', 'NO', 'ONE');

@@ -40,7 +40,7 @@ const admin = (method: string, suffix: string, body: fc.Arbitrary<unknown> = one
 
 const operation = fc.oneof(
   {
-    weight: 24,
+    weight: 48,
     arbitrary: get('/participate', {
       ...visitor,
       experiment: name,
@@ -50,7 +50,7 @@ const operation = fc.oneof(
     }),
   },
   {
-    weight: 8,
+    weight: 16,
     arbitrary: get('/participate/batch', {
       ...visitor,
       experiment: fc.array(name, { minLength: 1 }),
@@ -58,10 +58,10 @@ const operation = fc.oneof(
     }),
   },
   {
-    weight: 24,
+    weight: 48,
     arbitrary: get('/convert', { ...visitor, ...event, experiment: name, reset: one(undefined, true, false) }),
   },
-  { weight: 10, arbitrary: get('/track', { ...visitor, ...event }) },
+  { weight: 20, arbitrary: get('/track', { ...visitor, ...event }) },
   { weight: 5, arbitrary: get('/pixel.gif', { ...visitor, ...event }) },
   { weight: 4, arbitrary: fc.record({ method: one('DELETE'), path: client_id.map((id) => `/api/clients/${id}`) }) },
   {

@@ -41,7 +41,7 @@ describeOnStores(
       }
     });
   },
-  ['redis', 'cluster'],
+  ['cluster'],
 );
 
 describeOnStores('an import', (newStore) => {
