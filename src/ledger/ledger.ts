@@ -1,8 +1,8 @@
 import { LRUCache } from 'lru-cache';
 import { type Amounts, type Store, TABLES, type Table } from '../store/store.ts';
-import { addAll, asKept, type Counter, parseCounter } from './counters.ts';
+import { add, asKept, type Counter, parseCounter } from './counters.ts';
 import { Labels } from './labels.ts';
-import type { Operation, Step } from './operations.ts';
+import type { Operation } from './operations.ts';
 import { type ClientRecord, decodeRecord, encodeRecord } from './record.ts';
 import { tally } from './tally.ts';
 
@@ -22,17 +22,26 @@ interface Attempt {
   stored: string | undefined;
 }
 
-/** Most new clients have the very same record as some recent one. */
-const talliesOfNew = new LRUCache<string, Amounts>({ max: 5000 });
+/** Without values or event ids, most clients have the very same record as some recent one. */
+const commonTallies = new LRUCache<string, Amounts>({ max: 5000 });
+const LONGEST_COMMON = 32;
 
-function amountsOf(before: ClientRecord | undefined, { next, kept }: Step, encoded = ''): Amounts {
-  if (before || kept) return addAll(addAll(tally(next), tally(before), -1), kept ?? {});
-  let amounts = talliesOfNew.get(encoded);
+/** Shared, so never to be changed. */
+function tallyOf(record: ClientRecord | undefined, encoded = ''): Amounts {
+  const isCommon = encoded.length <= LONGEST_COMMON && !/[=#]/.test(encoded);
+  let amounts = isCommon ? commonTallies.get(encoded) : tally(record);
   if (!amounts) {
-    amounts = tally(next);
-    talliesOfNew.set(encoded, amounts);
+    amounts = tally(record);
+    commonTallies.set(encoded, amounts);
   }
   return amounts;
+}
+
+function netAmounts(added: Amounts, removed: Amounts, kept: Amounts = {}): Amounts {
+  const net = { ...kept };
+  for (const name in added) add(net, name, (added[name] as number) - (removed[name] ?? 0));
+  for (const name in removed) if (!(name in added)) add(net, name, -(removed[name] as number));
+  return net;
 }
 
 /** The client records of one space, with counters that always equal their tally. */
@@ -95,7 +104,8 @@ export class Ledger {
     const step = operation(before);
     const after = step ? step.next : before;
     const next = step ? after && encodeRecord(after) : expected;
-    const amounts = step && amountsOf(before, step, next);
+    let amounts = step && tallyOf(after, next);
+    if (amounts && (before || step?.kept)) amounts = netAmounts(amounts, tallyOf(before, expected), step?.kept);
     const outcome = await this.store.swap({ space: this.space, key, expected, next, amounts, deadline });
     return outcome === true ? { transition: { before, after }, stored: next } : { stored: outcome };
   }
