@@ -93,6 +93,10 @@ export function SetupCard({
   );
 }
 
+function show(value: unknown): string {
+  return value === null ? 'none' : JSON.stringify(value);
+}
+
 export function HistoryCard({ history, calendar }: { history: HistoryEntry[]; calendar: Calendar }): Element {
   return (
     <Card title="History">
@@ -103,9 +107,7 @@ export function HistoryCard({ history, calendar }: { history: HistoryEntry[]; ca
             <div>
               {ACTION_LABELS[action]}
               {Object.entries(changes).map(([field, change]) => (
-                <small>
-                  {'to' in change ? `${field}: ${JSON.stringify(change.from)} → ${JSON.stringify(change.to)}` : field}
-                </small>
+                <small>{'to' in change ? `${field}: ${show(change.from)} → ${show(change.to)}` : field}</small>
               ))}
             </div>
           </li>
