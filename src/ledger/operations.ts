@@ -6,7 +6,7 @@ import { addAll, asKept } from './counters.ts';
 import { type ClientRecord, type Entry, EVENT_DIGEST_LENGTH, isEntry, type Progress } from './record.ts';
 import { dailyActivity, tally } from './tally.ts';
 
-export interface Step {
+interface Step {
   /** `undefined` removes the record. */
   next: ClientRecord | undefined;
   /** Amounts that no record stands for. */
