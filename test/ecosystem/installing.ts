@@ -30,7 +30,7 @@ export async function expectMainJob(
   settings: Record<string, unknown> = {},
   variables = {},
 ) {
-  const service = await serveSixpack({ store_timeout_ms: 20_000, ...settings }, { command, cwd, env: variables });
+  const service = await serveSixpack(settings, { command, cwd, env: variables });
   await service.create({ name: 'e', segmentation_rules: [['location', [], ['india']]] });
   expect((await service.participate('e', '1', { ip_address: '49.44.0.1' })).reason).toBe('location');
   await service.ok(service.convert('e', '1'));

@@ -49,7 +49,7 @@ test('no label of /metrics or line of the access log comes from a request', asyn
 });
 
 test('workers share the port and the store, add up their metrics, and are replaced when they die', async () => {
-  const service = await serveSixpack({ workers: 2, access_log: true, store_timeout_ms: 20_000 });
+  const service = await serveSixpack({ workers: 2, access_log: true });
   const pids = () =>
     new Set(
       service.output.stdout

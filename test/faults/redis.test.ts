@@ -7,12 +7,12 @@ import { expectNothingLost, startLoad, storedFor, untilMoreConverted, untilMoreF
 
 const DURABLE = ['appendonly yes', 'appendfsync everysec'];
 /** Patient enough that a busy test machine is not itself a fault. */
-const store_timeout_ms = 1000;
+const store_timeout_ms = 3000;
 
-async function startUnderLoad(config: string[] = []) {
+async function startUnderLoad(config: string[] = [], timeout = store_timeout_ms) {
   const redis = await startRedis(config);
   const store = { redis_url: redis.url };
-  const service = await serveSixpack({ ...store, store_timeout_ms });
+  const service = await serveSixpack({ ...store, store_timeout_ms: timeout });
   const load = startLoad(service);
   await untilMoreConverted(load);
   const changesOfState = () =>
@@ -81,7 +81,7 @@ describe.skipIf(!hasRedis)('Redis', () => {
   });
 
   test('frozen: requests end, load is shed, and what was sent is not applied after its deadline', async () => {
-    const { redis, service, load, expectRecovery } = await startUnderLoad();
+    const { redis, service, load, expectRecovery } = await startUnderLoad([], 1000);
     redis.signal('SIGSTOP');
     const late = await service.participate('e', 'sent-while-frozen');
     expect([late.reason, (await service.get('/_status')).status]).toEqual(['failover', 500]);

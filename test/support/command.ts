@@ -48,7 +48,7 @@ export async function runSixpack(args: string[], options?: Options) {
 
 /** `sixpack serve`, once it is listening. */
 export async function serveSixpack(settings: Record<string, unknown> = {}, options?: Options) {
-  const running = spawnSixpack(['serve', ...flagsOf({ port: 0, ...settings })], options);
+  const running = spawnSixpack(['serve', ...flagsOf({ port: 0, store_timeout_ms: 20_000, ...settings })], options);
   const url = await waitFor(() => {
     if (running.child.exitCode !== null) throw new Error(`sixpack ended: ${running.output.stderr}`);
     return /listening on (http:\S+)/.exec(running.output.stdout)?.[1];
