@@ -3,14 +3,9 @@ import type { Experiment } from '../experiments/experiment.ts';
 import type { Transition } from '../ledger/ledger.ts';
 import { type ClientRecord, type Entry, isEntry } from '../ledger/record.ts';
 import { dateOf } from '../support/calendar.ts';
-import { OutdatedCopy } from './visit.ts';
 
 export function isCounted(record: ClientRecord | undefined): record is Entry {
   return isEntry(record) && !record.awaitingPixel;
-}
-
-export function refuseIfOutdated(experiment: Experiment, record: ClientRecord | undefined): void {
-  if (isEntry(record) && record.alternative >= experiment.alternatives.length) throw new OutdatedCopy();
 }
 
 /** Emits the events of an entry that has just begun to count, with any conversions that were waiting in it. */

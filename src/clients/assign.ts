@@ -4,9 +4,10 @@ import type { Core } from '../core/core.ts';
 import type { Experiment } from '../experiments/experiment.ts';
 import { enrol, exclude, newEntry, type Operation, read } from '../ledger/operations.ts';
 import { isEntry } from '../ledger/record.ts';
-import { announceEntry, refuseIfOutdated } from './announce.ts';
+import { announceEntry } from './announce.ts';
 import { claimPlace, groupOf } from './groups.ts';
 import { countIfConfirmed } from './pixel.ts';
+import { refuseIfOutdated } from './update-record.ts';
 import { rollupCodes, type Visit } from './visit.ts';
 
 export interface Assignment {

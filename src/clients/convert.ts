@@ -1,5 +1,4 @@
 import { CONTROL } from '../assignment/decide.ts';
-import { drawFor, recordKey } from '../assignment/draw.ts';
 import type { Core } from '../core/core.ts';
 import { isName } from '../experiments/definition/names.ts';
 import type { Experiment } from '../experiments/experiment.ts';
@@ -11,9 +10,10 @@ import { invalidField, type Refusal, sixpackRefusal } from '../support/errors.ts
 import type { JsonObject } from '../support/json.ts';
 import { LIMITS } from '../support/limits.ts';
 import { quote } from '../support/text.ts';
-import { isCounted, refuseIfOutdated } from './announce.ts';
+import { isCounted } from './announce.ts';
 import { noSuchExperiment } from './auto-create.ts';
 import { confirmIfNeeded } from './pixel.ts';
+import { updateRecord } from './update-record.ts';
 import { onFreshCopy, type Visit } from './visit.ts';
 
 /** Something that a client did. */
@@ -61,13 +61,11 @@ export async function recordEvent(
   visit: Visit,
   event: GoalEvent,
 ): Promise<Transition | 'full'> {
-  const { ledger, goals, definition, name } = experiment;
-  const key = recordKey(drawFor(name, visit.clientId));
+  const { goals, definition, name } = experiment;
   let goal = goals.knownCode(event.goal);
   if (goal === undefined || visit.readOnly) {
     // Only a participant may use up one of the experiment's goal names.
-    const unchanged = await ledger.update(key, read);
-    refuseIfOutdated(experiment, unchanged.before);
+    const unchanged = await updateRecord(experiment, visit.clientId, read);
     if (!isEntry(unchanged.before) || visit.readOnly) return unchanged;
     goal = await goals.code(event.goal);
   }
@@ -86,14 +84,7 @@ export async function recordEvent(
     },
     goals.knownDerived ?? (await goals.derived()),
   );
-  const transition = await ledger.update(
-    key,
-    (record) => {
-      refuseIfOutdated(experiment, record);
-      return operation(record);
-    },
-    visit.deadline,
-  );
+  const transition = await updateRecord(experiment, visit.clientId, operation, visit.deadline);
   const { before, after } = transition;
   if (before !== after && isCounted(after)) {
     core.metrics.conversion('experiment');

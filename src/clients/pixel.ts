@@ -1,10 +1,10 @@
-import { drawFor, recordKey } from '../assignment/draw.ts';
 import type { Core } from '../core/core.ts';
 import type { Experiment } from '../experiments/experiment.ts';
 import { confirmClient, confirmEntry, read } from '../ledger/operations.ts';
 import { type ClientRecord, isEntry } from '../ledger/record.ts';
-import { announceEntry, refuseIfOutdated } from './announce.ts';
+import { announceEntry } from './announce.ts';
 import { onSiteRecord, siteKey } from './site.ts';
+import { updateRecord } from './update-record.ts';
 import { onFreshCopy, type Visit } from './visit.ts';
 
 // The pixel marks the site-wide record and then reads the entries. Entering writes the entry and then reads the mark.
@@ -19,14 +19,7 @@ async function countEntry(
   experiment: Experiment,
   { clientId, deadline }: Visit,
 ): Promise<ClientRecord | undefined> {
-  const transition = await experiment.ledger.update(
-    recordKey(drawFor(experiment.name, clientId)),
-    (record) => {
-      refuseIfOutdated(experiment, record);
-      return confirmEntry(record);
-    },
-    deadline,
-  );
+  const transition = await updateRecord(experiment, clientId, confirmEntry, deadline);
   if (transition.before !== transition.after) await experiment.ledger.labels.load();
   announceEntry(core, experiment, clientId, transition);
   return transition.after;

@@ -1,5 +1,4 @@
 import { CONTROL } from '../assignment/decide.ts';
-import { drawFor, recordKey } from '../assignment/draw.ts';
 import type { Core } from '../core/core.ts';
 import type { Experiment } from '../experiments/experiment.ts';
 import { eraseClaim } from '../ledger/claims.ts';
@@ -7,9 +6,9 @@ import type { Labels } from '../ledger/labels.ts';
 import { erase, type Operation, read } from '../ledger/operations.ts';
 import { type ClientRecord, isEntry } from '../ledger/record.ts';
 import { dateOf } from '../support/calendar.ts';
-import { refuseIfOutdated } from './announce.ts';
 import { ALL_EXPERIMENTS, claimKey } from './groups.ts';
 import { siteKey } from './site.ts';
+import { updateRecord } from './update-record.ts';
 import { onFreshCopy } from './visit.ts';
 
 export interface GoalReached {
@@ -43,10 +42,7 @@ async function inEveryExperiment(
     onFreshCopy(core, name, async (): Promise<[Experiment, ClientRecord][]> => {
       const experiment = core.catalog.cached(name);
       if (!experiment || experiment.state === 'archived') return [];
-      const { before } = await experiment.ledger.update(recordKey(drawFor(name, clientId)), (record) => {
-        refuseIfOutdated(experiment, record);
-        return operation(record);
-      });
+      const { before } = await updateRecord(experiment, clientId, operation);
       return before ? [[experiment, before]] : [];
     }),
   );
