@@ -43,8 +43,8 @@ function writeTypes() {
   execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', ...options], { stdio: 'inherit' });
   mkdirSync('dist/types');
   cpSync('build/types/src/index.d.ts', 'dist/types/index.d.ts');
-  cpSync('build/types/src/client/index.d.ts', 'dist/types/client.d.ts');
-  cpSync('client-snippet/api.d.ts', 'dist/types/browser.d.ts');
+  cpSync('build/types/src/sdk/index.d.ts', 'dist/types/client.d.ts');
+  cpSync('browser-script/api.d.ts', 'dist/types/browser.d.ts');
   rmSync('build/types', { recursive: true });
 }
 
@@ -65,14 +65,14 @@ const results = await Promise.all([
     metafile: true,
   }),
   build({
-    entryPoints: { client: 'src/client/index.ts' },
+    entryPoints: { client: 'src/sdk/index.ts' },
     bundle: true,
     format: 'esm',
     target: 'es2020',
     outdir: 'dist',
     metafile: true,
   }),
-  build({ ...browser, entryPoints: { sixpack: 'client-snippet/main.ts' }, mangleProps: SCRIPT_INTERNALS }),
+  build({ ...browser, entryPoints: { sixpack: 'browser-script/main.ts' }, mangleProps: SCRIPT_INTERNALS }),
   build({ ...browser, entryPoints: ['src/dashboard/browser/dashboard.ts', 'src/dashboard/browser/dashboard.css'] }),
 ]);
 chmodSync('dist/sixpack.js', 0o755);

@@ -1,10 +1,10 @@
-import { convert } from '../clients/convert.ts';
-import { participate } from '../clients/participate.ts';
-import { track } from '../clients/track.ts';
-import type { Visit } from '../clients/visit.ts';
 import type { Core } from '../core/core.ts';
 import { parseDefinition } from '../experiments/definition/definition.ts';
 import { newExperiment } from '../experiments/stored.ts';
+import { convert } from '../participation/convert.ts';
+import { participate } from '../participation/participate.ts';
+import { track } from '../participation/track.ts';
+import type { Visit } from '../participation/visit.ts';
 import { refreshBandits } from '../results/bandits.ts';
 import { dateOf } from '../support/calendar.ts';
 import { at, range } from '../support/collections.ts';

@@ -1,6 +1,6 @@
 import { parse } from 'csv-parse/sync';
 import { expect, test } from 'vitest';
-import { choose } from '../../src/client/index.ts';
+import { choose } from '../../src/sdk/index.ts';
 import { ids } from '../support/api.ts';
 import { startService, type TestService } from '../support/service.ts';
 

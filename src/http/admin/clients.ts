@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { eraseClient, lookUpClient } from '../../clients/records.ts';
 import type { Core } from '../../core/core.ts';
+import { eraseClient, lookUpClient } from '../../participation/records.ts';
 import { parseOrRefuse } from '../../support/schemas.ts';
 import { ok, okSchema } from '../replies.ts';
 import type { Call, Route } from '../route.ts';

@@ -1,10 +1,10 @@
 import type { z } from 'zod';
-import { convert, type GoalEvent } from '../../clients/convert.ts';
-import { confirm, confirmIfNeeded } from '../../clients/pixel.ts';
-import { track } from '../../clients/track.ts';
-import type { Visit } from '../../clients/visit.ts';
 import type { Core } from '../../core/core.ts';
 import { PLAIN } from '../../experiments/goal-book.ts';
+import { convert, type GoalEvent } from '../../participation/convert.ts';
+import { confirm, confirmIfNeeded } from '../../participation/pixel.ts';
+import { track } from '../../participation/track.ts';
+import type { Visit } from '../../participation/visit.ts';
 import { within } from '../../support/async.ts';
 import { headersFor, ok } from '../replies.ts';
 import type { Reply, Route } from '../route.ts';

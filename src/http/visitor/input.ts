@@ -1,6 +1,6 @@
 import type { z } from 'zod';
-import type { Visit } from '../../clients/visit.ts';
 import type { Core } from '../../core/core.ts';
+import type { Visit } from '../../participation/visit.ts';
 import type { Calendar, Day } from '../../support/calendar.ts';
 import { invalidField, invalidFields, Refusal } from '../../support/errors.ts';
 import { LIMITS } from '../../support/limits.ts';

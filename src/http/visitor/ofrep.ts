@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import type { Assignment } from '../../clients/assign.ts';
-import { participate } from '../../clients/participate.ts';
-import type { Visit } from '../../clients/visit.ts';
 import type { Core } from '../../core/core.ts';
 import { cleanName } from '../../experiments/definition/names.ts';
+import type { Assignment } from '../../participation/assign.ts';
+import { participate } from '../../participation/participate.ts';
+import type { Visit } from '../../participation/visit.ts';
 import { at } from '../../support/collections.ts';
 import { Refusal, StoreUnavailable } from '../../support/errors.ts';
 import { isObject, type JsonObject } from '../../support/json.ts';

@@ -1,10 +1,10 @@
 import { parsePage } from '../../assignment/pages.ts';
-import type { Assignment } from '../../clients/assign.ts';
-import { participate } from '../../clients/participate.ts';
-import { confirmIfNeeded } from '../../clients/pixel.ts';
-import type { Visit } from '../../clients/visit.ts';
 import type { Core } from '../../core/core.ts';
 import type { Experiment } from '../../experiments/experiment.ts';
+import type { Assignment } from '../../participation/assign.ts';
+import { participate } from '../../participation/participate.ts';
+import { confirmIfNeeded } from '../../participation/pixel.ts';
+import type { Visit } from '../../participation/visit.ts';
 import { within } from '../../support/async.ts';
 import { at, remembered } from '../../support/collections.ts';
 import { invalidField, Refusal, StoreUnavailable } from '../../support/errors.ts';

@@ -2,7 +2,7 @@ import { Cluster, type Redis } from 'ioredis';
 import { messageOf, SetupError, StoreUnavailable } from '../../support/errors.ts';
 import { FORMAT_VERSION, refuseNewerFormat } from '../store.ts';
 import { describeRedis, type RedisAddress } from './address.ts';
-import { createClient } from './client.ts';
+import { createDriver } from './driver.ts';
 import { defineScripts, type RunScript } from './scripts.ts';
 
 const FIRST_ATTEMPT_MS = 2500;
@@ -20,7 +20,7 @@ const MISCONFIGURATIONS: [RegExp, string][] = [
 export class Connection {
   readonly description: string;
   readonly isCluster: boolean;
-  readonly #client: Redis | Cluster;
+  readonly #redis: Redis | Cluster;
   readonly #script: RunScript;
   #problem: Error | undefined = new Error('still connecting');
   #onAttempt: () => void = () => undefined;
@@ -31,19 +31,19 @@ export class Connection {
     timeoutMs: number,
   ) {
     this.description = describeRedis(address);
-    this.#client = createClient(address, timeoutMs);
-    this.#script = defineScripts(this.#client);
-    this.isCluster = this.#client instanceof Cluster;
+    this.#redis = createDriver(address, timeoutMs);
+    this.#script = defineScripts(this.#redis);
+    this.isCluster = this.#redis instanceof Cluster;
 
-    this.#client.on('ready', () => void this.#admit());
-    this.#client.on('close', () => {
+    this.#redis.on('ready', () => void this.#admit());
+    this.#redis.on('close', () => {
       this.#problem ??= new Error('the connection was lost');
     });
-    this.#client.on('error', (error: Error & { lastNodeError?: Error }) => {
-      if (this.#client.status !== 'ready') this.#refuse(error.lastNodeError ?? error);
+    this.#redis.on('error', (error: Error & { lastNodeError?: Error }) => {
+      if (this.#redis.status !== 'ready') this.#refuse(error.lastNodeError ?? error);
     });
     // Cluster connects to a node on first use, and would fail the commands that arrive meanwhile.
-    this.#client.on('+node', (node: Redis) => {
+    this.#redis.on('+node', (node: Redis) => {
       setImmediate(() => node.status === 'wait' && node.connect().catch(() => undefined));
     });
   }
@@ -63,10 +63,10 @@ export class Connection {
     throw problem;
   }
 
-  async run<T>(work: (client: Redis | Cluster, script: RunScript) => Promise<T>): Promise<T> {
+  async run<T>(work: (redis: Redis | Cluster, script: RunScript) => Promise<T>): Promise<T> {
     try {
       if (this.#problem) throw this.#problem;
-      return await work(this.#client, this.#script);
+      return await work(this.#redis, this.#script);
     } catch (error) {
       const lost = error instanceof Error && error.name === 'MaxRetriesPerRequestError';
       throw new StoreUnavailable(lost ? 'the connection was lost' : messageOf(error));
@@ -74,21 +74,21 @@ export class Connection {
   }
 
   close(): void {
-    this.#client.disconnect();
+    this.#redis.disconnect();
   }
 
   async #admit(): Promise<void> {
-    const client = this.#client;
+    const redis = this.#redis;
     try {
-      if (client instanceof Cluster) await Promise.allSettled(client.nodes('master').map((node) => node.ping()));
+      if (redis instanceof Cluster) await Promise.allSettled(redis.nodes('master').map((node) => node.ping()));
       // ioredis carries on in database 0 when its own SELECT fails.
-      else if (this.address.db !== 0) await client.select(this.address.db);
-      refuseNewerFormat(Number((await client.get(this.formatKey)) ?? FORMAT_VERSION), this.description);
+      else if (this.address.db !== 0) await redis.select(this.address.db);
+      refuseNewerFormat(Number((await redis.get(this.formatKey)) ?? FORMAT_VERSION), this.description);
       this.#problem = undefined;
       this.#onAttempt();
     } catch (error) {
       this.#refuse(error);
-      setTimeout(() => client.status === 'ready' && this.#problem && void this.#admit(), RETRY_MS).unref();
+      setTimeout(() => redis.status === 'ready' && this.#problem && void this.#admit(), RETRY_MS).unref();
     }
   }
 

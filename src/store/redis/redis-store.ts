@@ -89,24 +89,24 @@ class RedisStore implements Store {
   }
 
   async closeSpace(space: string): Promise<void> {
-    await this.#inEveryShard((shard) => this.connection.run((client) => client.set(this.keys.closed(space, shard), 1)));
+    await this.#inEveryShard((shard) => this.connection.run((redis) => redis.set(this.keys.closed(space, shard), 1)));
   }
 
   async dropRecords(space: string): Promise<void> {
-    for (const [, buckets] of this.#bucketSteps(space)) await this.connection.run((client) => client.unlink(buckets));
+    for (const [, buckets] of this.#bucketSteps(space)) await this.connection.run((redis) => redis.unlink(buckets));
   }
 
   async dropCounters(space: string): Promise<void> {
     await this.#inEveryShard((shard) =>
-      this.connection.run(async (client) => {
-        await client.unlink(this.keys.tables(space, shard));
-        await client.expire(this.keys.closed(space, shard), CLOSED_MARKER_SECONDS);
+      this.connection.run(async (redis) => {
+        await redis.unlink(this.keys.tables(space, shard));
+        await redis.expire(this.keys.closed(space, shard), CLOSED_MARKER_SECONDS);
       }),
     );
   }
 
   async stamp(collection: Collection): Promise<string | undefined> {
-    return (await this.connection.run((client) => client.get(this.keys.collection(collection, 'stamp')))) ?? undefined;
+    return (await this.connection.run((redis) => redis.get(this.keys.collection(collection, 'stamp')))) ?? undefined;
   }
 
   revisions(collection: Collection): Promise<Map<string, string>> {
@@ -128,12 +128,12 @@ class RedisStore implements Store {
   }
 
   async holdsSixpack(): Promise<boolean> {
-    return (await this.connection.run((client) => client.exists(this.keys.sixpackExperiments))) > 0;
+    return (await this.connection.run((redis) => redis.exists(this.keys.sixpackExperiments))) > 0;
   }
 
   async check(): Promise<void> {
     await Promise.all([
-      this.connection.run((client) => client.set(this.keys.format, FORMAT_VERSION, 'NX')),
+      this.connection.run((redis) => redis.set(this.keys.format, FORMAT_VERSION, 'NX')),
       this.#swapper.probe(),
     ]);
   }
@@ -154,11 +154,11 @@ class RedisStore implements Store {
 
   /** In pages, so that a large hash never holds Redis up. */
   #readHash(key: string): Promise<Map<string, string>> {
-    return this.connection.run(async (client) => {
+    return this.connection.run(async (redis) => {
       const hash = new Map<string, string>();
       let cursor = '0';
       do {
-        const [next, page] = await client.hscan(key, cursor, 'COUNT', 1000);
+        const [next, page] = await redis.hscan(key, cursor, 'COUNT', 1000);
         for (let index = 0; index < page.length; index += 2) hash.set(page[index] as string, page[index + 1] as string);
         cursor = next;
       } while (cursor !== '0');

@@ -29,9 +29,9 @@ export type RunScript = <Name extends keyof Replies>(
 ) => Promise<Replies[Name]>;
 
 /** ioredis sends a script's text once a connection, and again when Redis has forgotten it. */
-export function defineScripts(client: Redis | Cluster): RunScript {
-  for (const [name, lua] of Object.entries(SCRIPTS)) client.defineCommand(name, { lua });
-  const commands = client as unknown as {
+export function defineScripts(redis: Redis | Cluster): RunScript {
+  for (const [name, lua] of Object.entries(SCRIPTS)) redis.defineCommand(name, { lua });
+  const commands = redis as unknown as {
     [Name in keyof Replies]: (keyCount: number, keys: string[], args: string[]) => Promise<Replies[Name]>;
   };
   return (name, keys, args = []) => commands[name](keys.length, keys, args);

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { choose, createClient } from '../../src/client/index.ts';
-import { sha1 } from '../../src/client/sha1.ts';
+import { choose, createClient } from '../../src/sdk/index.ts';
+import { sha1 } from '../../src/sdk/sha1.ts';
 import assignments from '../fixtures/sixpack-assignments.json' with { type: 'json' };
 import { ids } from '../support/api.ts';
 import { freePort, startHttp } from '../support/net.ts';

@@ -3,8 +3,8 @@ import type { RedisAddress } from './address.ts';
 
 const retryDelay = (attempt: number): number => Math.min(attempt * 50, 500);
 
-/** A client that never gives up connecting, and never holds or repeats a command while it does. */
-export function createClient(address: RedisAddress, timeoutMs: number): Redis | Cluster {
+/** An ioredis instance that never gives up connecting, and never holds or repeats a command while it does. */
+export function createDriver(address: RedisAddress, timeoutMs: number): Redis | Cluster {
   const { host, port, db, username, password, clusterNodes, sentinels } = address;
   const silenceMs = Math.max(1000, 2 * timeoutMs);
   const connection = {
