@@ -1,4 +1,3 @@
-import { gunzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { parseQuery } from '../../src/http/parameters.ts';
@@ -113,8 +112,8 @@ test('the script is served compressed, within its budget, with an ETag', async (
   const service = await startService();
   const plain = await service.get('/sixpack.js', {}, { 'accept-encoding': 'gzip;q=0' });
   const zipped = await service.get('/sixpack.js', {}, { 'accept-encoding': 'gzip' });
-  expect(gunzipSync(zipped.bytes).toString()).toBe(plain.text);
-  expect(zipped.bytes.length).toBeLessThanOrEqual(5000);
+  expect([zipped.headers['content-encoding'], zipped.text]).toEqual(['gzip', plain.text]);
+  expect(Number(zipped.headers['content-length'])).toBeLessThanOrEqual(5000);
   expect((await service.get('/sixpack.js', {}, { 'if-none-match': plain.headers.etag })).status).toBe(304);
 });
 

@@ -1,4 +1,5 @@
-import { Agent, type IncomingHttpHeaders, request } from 'node:http';
+import { Agent, type IncomingHttpHeaders } from 'node:http';
+import supertest, { type Test } from 'supertest';
 import { expect } from 'vitest';
 
 type Query = Record<string, unknown>;
@@ -21,7 +22,7 @@ export function queryOf(query: Query) {
 export const ids = (count: number, prefix = 'client') =>
   Array.from({ length: count }, (_, index) => `${prefix}-${index}`);
 
-/** Calls a running service over HTTP, as curl would. */
+/** Calls a running service through supertest, as curl would. */
 export class Api {
   readonly #agent = new Agent({ keepAlive: true, maxSockets: 64 });
 
@@ -30,39 +31,35 @@ export class Api {
     private readonly token?: string,
   ) {}
 
-  send(
+  async send(
     method: string,
     path: string,
     body?: unknown,
     headers: Record<string, string | undefined> = {},
   ): Promise<Answer> {
-    const all = { 'user-agent': 'curl/8.5.0', authorization: this.token && `Bearer ${this.token}`, ...headers };
-    const payload =
-      body === undefined || typeof body === 'string' || body instanceof Uint8Array ? body : JSON.stringify(body);
-    const length = payload !== undefined &&
-      !('transfer-encoding' in all) && { 'content-length': Buffer.byteLength(payload) };
-    const options = {
-      method,
-      path,
-      agent: this.#agent,
-      headers: { ...Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined)), ...length },
+    const usual = { 'user-agent': 'curl/8.5.0', 'accept-encoding': 'identity' };
+    const all = { ...usual, authorization: this.token && `Bearer ${this.token}`, ...headers };
+    const request = (supertest(this.url) as any)[method.toLowerCase()](path) as Test;
+    request.agent(this.#agent).responseType('blob');
+    request.set(
+      Object.fromEntries(Object.entries(all).filter((pair): pair is [string, string] => pair[1] !== undefined)),
+    );
+    // As bytes, which superagent sends as they are, whatever the Content-Type.
+    const payload = typeof body === 'string' || body instanceof Uint8Array ? body : JSON.stringify(body);
+    if ('transfer-encoding' in all) request.write(Buffer.from(payload));
+    else if (payload !== undefined) request.serialize((bytes) => bytes).send(Buffer.from(payload));
+
+    const response = await request;
+    const bytes = Buffer.isBuffer(response.body) ? response.body : Buffer.alloc(0);
+    const text = bytes.toString();
+    const isJson = response.type === 'application/json' && text !== '';
+    return {
+      status: response.status,
+      headers: response.headers,
+      bytes,
+      text,
+      body: isJson ? JSON.parse(text) : undefined,
     };
-    return new Promise((resolve, reject) => {
-      request(this.url, options, async (response) => {
-        const bytes = Buffer.concat((await response.toArray().catch(reject)) ?? []);
-        const text = bytes.toString();
-        const isJson = response.headers['content-type'] === 'application/json' && text !== '';
-        resolve({
-          status: response.statusCode ?? 0,
-          headers: response.headers,
-          bytes,
-          text,
-          body: isJson ? JSON.parse(text) : undefined,
-        });
-      })
-        .on('error', reject)
-        .end(payload);
-    });
   }
 
   get(path: string, query: Query = {}, headers: Record<string, string | undefined> = {}) {
