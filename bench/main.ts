@@ -2,7 +2,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { Command, Option } from 'commander';
 import { isLoopbackHost } from '../src/visitors/address.ts';
 import { hasWrk } from './load.ts';
-import { MEASURES, measureOther } from './measures.ts';
+import { MEASURES, measureAgainst, measureOther } from './measures.ts';
 import { startBare } from './servers.ts';
 import { printHeader } from './table.ts';
 
@@ -10,6 +10,7 @@ const program = new Command('npm run bench --')
   .description('Measures the service beside a bare node:http server, on loopback.')
   .addOption(new Option('--only <measures...>').choices(Object.keys(MEASURES)))
   .option('--url <url>', 'measure this Sixpack-compatible server instead; it gains an experiment')
+  .option('--against <file>', "measure this build beside another build's dist/sixpack.js")
   .option('--seconds <n>', 'the length of each turn', Number, 3)
   .option('--rounds <n>', 'how many turns each load gets', Number, 5)
   .option('--soak-minutes <n>', 'the length of the memory measure', Number, 5)
@@ -17,8 +18,16 @@ const program = new Command('npm run bench --')
 const {
   only = Object.keys(MEASURES),
   url,
+  against,
   ...lengths
-} = program.opts<{ only?: string[]; url?: string; seconds: number; rounds: number; soakMinutes: number }>();
+} = program.opts<{
+  only?: string[];
+  url?: string;
+  against?: string;
+  seconds: number;
+  rounds: number;
+  soakMinutes: number;
+}>();
 
 if (!Object.values(lengths).every((length) => Number.isInteger(length) && length > 0))
   program.error('--seconds, --rounds and --soak-minutes take whole numbers above 0');
@@ -31,5 +40,6 @@ console.log(
 );
 printHeader('Measure', 'Found', 'Beside', 'Ratio', 'Target');
 if (url) await measureOther(plan, new URL(url).origin);
+else if (against) await measureAgainst(plan, against);
 else for (const name of only) await MEASURES[name]?.(plan);
 await plan.bare.stop();

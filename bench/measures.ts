@@ -2,7 +2,7 @@ import { Redis } from 'ioredis';
 import { formatCount, formatPercent } from '../src/results/format.ts';
 import { at, range } from '../src/support/collections.ts';
 import { type LoadResult, median, runLoad, sendFromNode } from './load.ts';
-import { type Server, startRedis, startSixpack } from './servers.ts';
+import { type Server, startBuild, startRedis, startSixpack } from './servers.ts';
 import { CONNECTIONS, Subject, targetsFor } from './subject.ts';
 import { printRow } from './table.ts';
 
@@ -80,6 +80,27 @@ export async function measureOther(plan: Plan, url: string): Promise<void> {
     ['`/participate`, new clients', 0.35, () => subject.newClients(plan.seconds)],
     ['`/participate`, returning clients', 0.4, () => subject.returningClients(plan.seconds, 1000)],
   ]);
+}
+
+/** This build beside another, such as the last release's, on one Redis. */
+export function measureAgainst(plan: Plan, command: string): Promise<void> {
+  return onRedis(async ({ url }, redis) => {
+    const other = await startBuild(command, '--redis-url', redis.url, '--redis-prefix', 'other');
+    const subjects = [await Subject.create(url, 'hero'), await Subject.create(other.url, 'hero')];
+    const [own = 0, theirs = 0] = await inTurns(
+      plan,
+      subjects.map((each) => () => each.newClients(plan.seconds)),
+    );
+    const rates = [`${formatCount(own)}/s`, `the other build: ${formatCount(theirs)}/s`] as const;
+    report(
+      '`/participate`, new clients, Redis',
+      ...rates,
+      formatPercent(own / theirs, 0),
+      '≥ 85%',
+      own / theirs >= 0.85,
+    );
+    await other.stop();
+  });
 }
 
 export const MEASURES: Record<string, (plan: Plan) => Promise<void>> = {

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 
 const BARE = `
   const body = '{"status":"ok","alternative":{"name":"plain"},"experiment":{"name":"hero"},"client_id":"1"}';
@@ -50,7 +50,11 @@ export function startBare(): Promise<Server> {
 
 /** On the embedded store, unless the flags say otherwise. */
 export function startSixpack(...flags: string[]): Promise<Server> {
-  return start(process.execPath, [join(process.cwd(), 'dist/sixpack.js'), '--port', '0', ...flags], LISTENING);
+  return startBuild('dist/sixpack.js', ...flags);
+}
+
+export function startBuild(command: string, ...flags: string[]): Promise<Server> {
+  return start(process.execPath, [resolve(command), '--port', '0', ...flags], LISTENING);
 }
 
 /** Without persistence, and otherwise as Redis comes. */

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { resolveSettings } from './config/settings.ts';
 import { fromObject } from './config/sources.ts';
+import { listenerOf } from './service/server.ts';
 import { openService } from './service/service.ts';
 import { SetupError } from './support/errors.ts';
 import { createLog } from './support/log.ts';
@@ -29,11 +30,11 @@ export async function createSixpack({ basePath = '', settings: given = {} }: Six
   for (const warning of warnings) log.warn(warning);
   const segments = basePath.split('/').filter(Boolean);
   // Nothing here can tell who reaches the host application, so there is no local mode.
-  const { fetch, listener, close } = await openService({
+  const { app, close } = await openService({
     settings,
     log,
     localMode: false,
     basePath: segments.map((segment) => `/${segment}`).join(''),
   });
-  return { fetch, listener, close };
+  return { fetch: async (request, env) => app.fetch(request, env), listener: listenerOf(app, false), close };
 }

@@ -5,8 +5,10 @@ import type { Matcher } from './matchers.ts';
 
 export const CONTROL = 0;
 
-/** How an experiment takes in new clients. */
+/** How an experiment treats clients. */
 export interface Policy {
+  state: string;
+  winner: number | undefined;
   enrolling: boolean;
   /** All must match. */
   audience: Matcher[];
@@ -26,8 +28,33 @@ export function turnedAway(reason: string): Decision {
   return { alternative: CONTROL, reason, admitted: false };
 }
 
-/** What a client gets who is not yet a participant of a running experiment. */
-export function decide(policy: Policy, visitor: Visitor, draw: Draw, fraction: number): Decision {
+/** All that decides what one client gets from one experiment, apart from what is stored. */
+export interface Situation {
+  policy: Policy;
+  isEnabled: boolean;
+  visitor: Visitor;
+  draw: Draw;
+  fraction: number;
+  forced: number | undefined;
+  recordsForce: boolean;
+}
+
+// The table "Who gets what" of docs/participating.md, top to bottom.
+
+/** The rows that hold for participants too, and store nothing. */
+export function overrideOf({ policy, isEnabled, visitor, forced, recordsForce }: Situation): Decision | undefined {
+  const isCounting = isEnabled && policy.state === 'running' && !visitor.unwanted;
+  if (forced !== undefined && !(recordsForce && isCounting))
+    return { alternative: forced, reason: 'forced', admitted: false };
+  if (!isEnabled) return turnedAway('disabled');
+  if (policy.winner !== undefined) return { alternative: policy.winner, reason: 'winner', admitted: false };
+  if (policy.state !== 'running') return turnedAway(policy.state);
+  return visitor.unwanted && turnedAway(visitor.unwanted);
+}
+
+/** The rows for a client who is not yet a participant. */
+export function decide({ policy, visitor, draw, fraction, forced }: Situation): Decision {
+  if (forced !== undefined) return { alternative: forced, reason: 'forced', admitted: true };
   if (!policy.enrolling) return turnedAway('closed');
   if (policy.audience.some((match) => match(visitor) === undefined)) return turnedAway('audience');
   if (!passesTrafficGate(draw, fraction)) return turnedAway('traffic');

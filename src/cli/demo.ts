@@ -25,10 +25,9 @@ export async function run({ settings: { host, port, admin_token } }: Configurati
     log: createLog('warn'),
     localMode: isLoopbackHost(host),
     notice: NOTICE,
-    extraRoutes: exampleRoutes(),
   });
   try {
-    const server = await listen(service.listener, host, port);
+    const server = await listen(service.app.route('/', exampleRoutes()), host, port);
     console.log('Simulating four weeks of traffic…');
     await simulateTraffic(service.core);
     console.log(

@@ -4,7 +4,7 @@ import type { Configuration } from '../config/settings.ts';
 import { redisUrl } from '../config/values.ts';
 import { messageOf, SetupError } from '../support/errors.ts';
 import { plural } from '../support/text.ts';
-import { describeExperiment } from '../transfer/progress.ts';
+import { describeExperiment } from '../transfer/common.ts';
 import { importSixpack } from '../transfer/sixpack/import.ts';
 import { SixpackSource } from '../transfer/sixpack/source.ts';
 import { withCore } from './with-core.ts';

@@ -1,6 +1,6 @@
 import cluster from 'node:cluster';
 import type { Configuration, Settings } from '../config/settings.ts';
-import type { Core } from '../core/core.ts';
+import type { Core } from '../service/core.ts';
 import { listen } from '../service/server.ts';
 import { openService } from '../service/service.ts';
 import { createLog } from '../support/log.ts';
@@ -47,7 +47,7 @@ export async function run({ settings, warnings }: Configuration): Promise<number
     scrape: cluster.isWorker ? scrapeWorkers : undefined,
   });
   try {
-    const server = await listen(service.listener, settings.host, settings.port);
+    const server = await listen(service.app, settings.host, settings.port);
     const isSpokesman = (cluster.worker?.id ?? 1) === 1;
     if (isSpokesman) announce(service.core, server.url);
     if (cluster.isWorker) joinPrimary(service.core.metrics.registry);

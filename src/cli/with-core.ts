@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import type { Configuration } from '../config/settings.ts';
-import { type Core, openCore } from '../core/core.ts';
+import { type Core, openCore } from '../service/core.ts';
 import { databaseFile } from '../store/sqlite/sqlite-store.ts';
 import { SetupError } from '../support/errors.ts';
 import { createLog } from '../support/log.ts';
 import { plural } from '../support/text.ts';
-import type { OnProgress } from '../transfer/progress.ts';
+import type { OnProgress } from '../transfer/common.ts';
 
 const PROGRESS_MS = 1000;
 /** Nobody's page is waiting on these commands. */

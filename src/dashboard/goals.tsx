@@ -1,19 +1,18 @@
+import { Hono } from 'hono';
 import { z } from 'zod';
 import type { Goal } from '../experiments/definition/goals.ts';
 import { PLAIN } from '../experiments/goal-book.ts';
 import { countQuery } from '../http/admin/results.ts';
-import { readQuery } from '../http/admin/route.ts';
-import type { Route } from '../http/route.ts';
+import { originOf } from '../http/request.ts';
 import { SITE_ROLLUPS } from '../ledger/site.ts';
-import { type Count, count } from '../results/count.ts';
+import { type Count, type CountSources, count } from '../results/count.ts';
 import { type Figures, figuresOf } from '../results/figures.ts';
 import { formatCount, formatPercent, formatValue } from '../results/format.ts';
 import { TABLES } from '../store/store.ts';
 import { Card, Chart, Figure, Heading, Snippet, Table } from './components.tsx';
 import { asOptions, PERIOD_OPTIONS, Select } from './controls.tsx';
-import { originOf } from './experiment/setup.tsx';
 import type { Element } from './layout.tsx';
-import type { Dashboard } from './page-route.tsx';
+import type { Pages } from './pages.tsx';
 
 const TITLE = 'Site-wide goals';
 
@@ -78,12 +77,13 @@ function GoalCards({
   );
 }
 
-export function goalsRoute({ core, links, route }: Dashboard): Route {
-  const { site: ledgers, siteGoals } = core;
-  const querySchema = z.object(countQuery).pick({ goal: true, period: true, by: true, site: true });
+export function goalsRoutes(pages: Pages, sources: CountSources): Hono {
+  const { links } = pages;
+  const { site: ledgers, siteGoals } = sources;
+  const query = z.object(countQuery).pick({ goal: true, period: true, by: true, site: true }).shape;
 
-  return route('GET', '/dashboard/goals', async (call) => {
-    const { goal: chosen, period = 'day', by, site } = readQuery(call, querySchema);
+  return new Hono().get('/dashboard/goals', pages.describe({ query }), async (c) => {
+    const { goal: chosen, period = 'day', by, site } = c.req.valid('query');
     const sites = await ledgers.sites();
     const totals = await (sites.get(site ?? '') ?? ledgers.overall).counters(TABLES.totals);
     const goals = [PLAIN, ...siteGoals.names()].map((name) => ({
@@ -91,7 +91,7 @@ export function goalsRoute({ core, links, route }: Dashboard): Route {
       ...figuresOf(totals, siteGoals.knownCode(name)),
     }));
     const goal = chosen ?? goals.find(({ conversions }) => conversions > 0)?.name ?? PLAIN;
-    const counted = await count(core, { goal, period, by, site });
+    const counted = await count(sources, { goal, period, by, site });
     const rows = goals.map(({ name, conversions, conversion_rate, events, value }) => [
       <a href={links.to('/dashboard/goals', { goal: name, site, period, by })}>{labelOf(name)}</a>,
       <Figure note={`${formatPercent(conversion_rate)} of all`}>{formatCount(conversions)}</Figure>,
@@ -106,7 +106,7 @@ export function goalsRoute({ core, links, route }: Dashboard): Route {
           lead="Everything sent to /track and /pixel.gif, whether or not the client is in an experiment."
         />
         {totals.length === 0 ? (
-          <NothingTracked origin={originOf(call, links)} />
+          <NothingTracked origin={originOf(c, links.basePath)} />
         ) : (
           <>
             <form class="filters" data-instant>
@@ -129,6 +129,6 @@ export function goalsRoute({ core, links, route }: Dashboard): Route {
         )}
       </>
     );
-    return { title: TITLE, section: 'goals', content };
+    return pages.render(c, { title: TITLE, section: 'goals', content });
   });
 }

@@ -1,10 +1,11 @@
 // Preact and not hono/jsx, whose first render turns on async hooks, and so slows every promise in the process.
+import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import { type ComponentChildren as Child, createContext, type JSX } from 'preact';
 import { useContext } from 'preact/hooks';
 import { renderToString } from 'preact-render-to-string';
-import { headersFor } from '../http/replies.ts';
-import type { Reply } from '../http/route.ts';
 import { Links } from './links.ts';
+
+export const HTML = 'text/html; charset=utf-8';
 
 export type Element = JSX.Element;
 
@@ -20,16 +21,8 @@ export interface Page {
   title: string;
   section?: Section;
   content: Child;
-  status?: number;
+  status?: ContentfulStatusCode;
 }
-
-const PAGE_HEADERS = {
-  ...headersFor('text/html; charset=utf-8'),
-  'Content-Security-Policy':
-    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'",
-  // Not no-referrer, under which browsers hide the Origin that a form's check relies on.
-  'Referrer-Policy': 'same-origin',
-};
 
 const SECTIONS: [Section, string, string][] = [
   ['experiments', 'Experiments', '/dashboard'],
@@ -44,15 +37,7 @@ export function useLinks(): Links {
   return useContext(LinksContext);
 }
 
-function Layout({
-  page,
-  notice,
-  canSignOut,
-}: {
-  page: Page;
-  notice: string | undefined;
-  canSignOut: boolean;
-}): Element {
+function Layout({ page, notice, canSignOut }: Pick<Site, 'notice'> & { page: Page; canSignOut: boolean }): Element {
   const links = useLinks();
   return (
     <html lang="en">
@@ -97,11 +82,11 @@ function Layout({
   );
 }
 
-export function renderPage({ basePath, notice }: Site, page: Page, canSignOut = false): Reply {
+export function renderPage({ basePath, notice }: Site, page: Page, canSignOut = false): string {
   const html = (
     <LinksContext.Provider value={new Links(basePath)}>
       <Layout page={page} notice={notice} canSignOut={canSignOut} />
     </LinksContext.Provider>
   );
-  return { status: page.status ?? 200, headers: PAGE_HEADERS, body: `<!doctype html>${renderToString(html)}` };
+  return `<!doctype html>${renderToString(html)}`;
 }

@@ -1,8 +1,12 @@
-import { z } from 'zod';
+import { Hono } from 'hono';
+import type { Settings } from '../config/settings.ts';
+import type { Catalog } from '../experiments/catalog.ts';
 import { STATES } from '../experiments/experiment.ts';
+import type { GoalBook } from '../experiments/goal-book.ts';
+import type { Lifecycle } from '../experiments/lifecycle.ts';
 import { listQuery } from '../http/admin/experiments.ts';
-import { readQuery } from '../http/admin/route.ts';
-import type { Route } from '../http/route.ts';
+import { originOf } from '../http/request.ts';
+import type { SiteLedgers } from '../ledger/site.ts';
 import { formatCount, formatShare } from '../results/format.ts';
 import {
   deleteUnusedExperiments,
@@ -10,14 +14,22 @@ import {
   UNUSED_PARTICIPANTS,
   unusedExperiments,
 } from '../results/listing.ts';
-import type { Summary } from '../results/summary.ts';
+import type { Summarize, Summary } from '../results/summary.ts';
 import { plural } from '../support/text.ts';
 import { Figure, Heading, Message, Snippet, STATE_LABELS, StateBadge, Table, verdictLabel } from './components.tsx';
 import { Input, Select } from './controls.tsx';
 import { Confirmation } from './experiment/confirmation.tsx';
-import { originOf } from './experiment/setup.tsx';
 import { type Element, useLinks } from './layout.tsx';
-import { type Dashboard, redirect } from './page-route.tsx';
+import type { Pages } from './pages.tsx';
+
+export interface ListParts {
+  settings: Pick<Settings, 'auto_create' | 'max_experiments'>;
+  catalog: Catalog;
+  lifecycle: Lifecycle;
+  summarize: Summarize;
+  site: SiteLedgers;
+  siteGoals: GoalBook;
+}
 
 const PAGE_SIZE = 25;
 const MOST_NAMES_SHOWN = 30;
@@ -65,7 +77,8 @@ function ExperimentTable({ experiments }: { experiments: Summary[] }): Element {
 }
 
 /** The limits that strangers have filled, with what to do about each. */
-function LimitWarnings({ core: { catalog, settings, siteGoals }, links }: Dashboard): Element {
+function LimitWarnings({ catalog, settings, siteGoals }: ListParts): Element {
+  const links = useLinks();
   const created = catalog.all().filter(({ stored }) => stored.origin === 'participate').length;
   const crowded = catalog.all().filter(({ goals }) => goals.isFull());
   return (
@@ -93,81 +106,81 @@ function LimitWarnings({ core: { catalog, settings, siteGoals }, links }: Dashbo
   );
 }
 
-export function listRoutes(dashboard: Dashboard): Route[] {
-  const { core, links, route } = dashboard;
-  const querySchema = z.object(listQuery);
-  return [
-    route('GET', '/dashboard', async (call) => {
-      const { q, state, cursor } = readQuery(call, querySchema);
-      const [{ experiments, total, next_cursor }] = await Promise.all([
-        listExperiments(core, { q, state, cursor, limit: PAGE_SIZE }),
-        core.site.labels.load(),
-      ]);
-      const isEmpty = core.catalog.all().length === 0;
-      const content = (
-        <>
-          <Heading title="Experiments">
-            {!isEmpty && (
-              <a class="button primary" href={links.to('/dashboard/new')}>
-                New experiment
-              </a>
-            )}
-          </Heading>
-          <LimitWarnings {...dashboard} />
-          {isEmpty ? (
-            <EmptyState origin={originOf(call, links)} autoCreate={core.settings.auto_create} />
-          ) : (
-            <>
-              <form class="filters" data-instant>
-                <Input name="q" label="Search" type="search" value={q} placeholder="Name or description" />
-                <Select
-                  name="state"
-                  label="State"
-                  value={state}
-                  options={[['', 'Any'], ...STATES.map((each) => [each, STATE_LABELS[each]] as const)]}
-                />
-                <button type="submit">Search</button>
-              </form>
-              {experiments.length > 0 && <ExperimentTable experiments={experiments} />}
-              <nav class="pager" aria-label="Pages">
-                <span class="muted">{total === 0 ? 'No experiment matches.' : plural(total, 'experiment')}</span>
-                {cursor && (
-                  <a class="button" href={links.to('/dashboard', { q, state })}>
-                    First page
-                  </a>
-                )}
-                {next_cursor && (
-                  <a class="button" href={links.to('/dashboard', { q, state, cursor: next_cursor })}>
-                    Next page
-                  </a>
-                )}
-              </nav>
-            </>
+export function listRoutes(pages: Pages, parts: ListParts): Hono {
+  const { links } = pages;
+  const { settings, catalog, lifecycle, summarize, site } = parts;
+  const app = new Hono();
+  app.get('/dashboard', pages.describe({ query: listQuery }), async (c) => {
+    const { q, state, cursor } = c.req.valid('query');
+    const [{ experiments, total, next_cursor }] = await Promise.all([
+      listExperiments(catalog, summarize, { q, state, cursor, limit: PAGE_SIZE }),
+      site.labels.load(),
+    ]);
+    const isEmpty = catalog.all().length === 0;
+    const content = (
+      <>
+        <Heading title="Experiments">
+          {!isEmpty && (
+            <a class="button primary" href={links.to('/dashboard/new')}>
+              New experiment
+            </a>
           )}
-        </>
-      );
-      return { title: 'Experiments', section: 'experiments', content };
-    }),
-    route('GET', '/dashboard/unused', async () => {
-      const names = await unusedExperiments(core);
-      const title = `Delete ${plural(names.length, 'unused experiment')}?`;
-      const content = (
-        <Confirmation
-          title={title}
-          action={links.to('/dashboard/unused')}
-          label="Delete them"
-          back={links.to('/dashboard')}
-        >
-          These were created by <code>/participate</code>, have never been edited, and have at most{' '}
-          {UNUSED_PARTICIPANTS} clients: {names.slice(0, MOST_NAMES_SHOWN).join(', ') || 'none'}
-          {names.length > MOST_NAMES_SHOWN && ', and more'}.
-        </Confirmation>
-      );
-      return { title, section: 'experiments', content };
-    }),
-    route('POST', '/dashboard/unused', async () => {
-      await deleteUnusedExperiments(core);
-      return redirect(links.to('/dashboard'));
-    }),
-  ];
+        </Heading>
+        <LimitWarnings {...parts} />
+        {isEmpty ? (
+          <EmptyState origin={originOf(c, links.basePath)} autoCreate={settings.auto_create} />
+        ) : (
+          <>
+            <form class="filters" data-instant>
+              <Input name="q" label="Search" type="search" value={q} placeholder="Name or description" />
+              <Select
+                name="state"
+                label="State"
+                value={state}
+                options={[['', 'Any'], ...STATES.map((each) => [each, STATE_LABELS[each]] as const)]}
+              />
+              <button type="submit">Search</button>
+            </form>
+            {experiments.length > 0 && <ExperimentTable experiments={experiments} />}
+            <nav class="pager" aria-label="Pages">
+              <span class="muted">{total === 0 ? 'No experiment matches.' : plural(total, 'experiment')}</span>
+              {cursor && (
+                <a class="button" href={links.to('/dashboard', { q, state })}>
+                  First page
+                </a>
+              )}
+              {next_cursor && (
+                <a class="button" href={links.to('/dashboard', { q, state, cursor: next_cursor })}>
+                  Next page
+                </a>
+              )}
+            </nav>
+          </>
+        )}
+      </>
+    );
+    return pages.render(c, { title: 'Experiments', section: 'experiments', content });
+  });
+  app.get('/dashboard/unused', pages.describe(), async (c) => {
+    const names = await unusedExperiments(catalog);
+    const title = `Delete ${plural(names.length, 'unused experiment')}?`;
+    const content = (
+      <Confirmation
+        title={title}
+        action={links.to('/dashboard/unused')}
+        label="Delete them"
+        back={links.to('/dashboard')}
+      >
+        These were created by <code>/participate</code>, have never been edited, and have at most {UNUSED_PARTICIPANTS}{' '}
+        clients: {names.slice(0, MOST_NAMES_SHOWN).join(', ') || 'none'}
+        {names.length > MOST_NAMES_SHOWN && ', and more'}.
+      </Confirmation>
+    );
+    return pages.render(c, { title, section: 'experiments', content });
+  });
+  app.post('/dashboard/unused', pages.describe(), async (c) => {
+    await deleteUnusedExperiments(catalog, lifecycle);
+    return c.redirect(links.to('/dashboard'), 303);
+  });
+  return app;
 }

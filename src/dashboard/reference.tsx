@@ -1,12 +1,13 @@
+import { Hono } from 'hono';
 import { z } from 'zod';
 import { type OpenApiDocument, type Operation, openApiDocument, TAGS } from '../http/openapi.ts';
-import { failureSchema, headersFor, staticReply } from '../http/replies.ts';
-import type { Reply, Route } from '../http/route.ts';
+import { failureSchema, fixedReply } from '../http/replies.ts';
+import { describe, routesOf } from '../http/route.ts';
 import { VERSION } from '../support/package.ts';
 import { jsonSchemaOf } from '../support/schemas.ts';
 import { Card, Heading, Table } from './components.tsx';
 import icon from './icon.svg?raw';
-import { type Element, renderPage, type Site, useLinks } from './layout.tsx';
+import { type Element, HTML, renderPage, type Site, useLinks } from './layout.tsx';
 import { outline } from './outline.ts';
 
 function Shape({
@@ -109,46 +110,37 @@ function Home(): Element {
   );
 }
 
-/** The public pages: the front page, and the description of `api` and of these routes themselves. */
-export function referenceRoutes(site: Site, api: Route[]): Route[] {
-  function publicRoute(
-    name: string,
-    path: string,
-    summary: string,
-    reply: z.ZodType | string,
-    handle: Route['handle'],
-  ): Route {
-    return { name, path, methods: ['GET'], access: 'public', doc: { summary, reply }, handle };
-  }
-  const describe = (): OpenApiDocument => openApiDocument([...api, ...routes], site.basePath);
+/** The public pages: the front page, and the description of every route of `whole`. */
+export function referenceRoutes(site: Site, whole: Hono): Hono {
+  const document = (): OpenApiDocument => openApiDocument(routesOf(whole), site.basePath);
   const home = renderPage(site, { title: 'Welcome', content: <Home /> });
-  const reference = (): Reply['body'] =>
-    renderPage(site, { title: 'API reference', section: 'docs', content: <Reference document={describe()} /> }).body;
-  const revalidated = { 'Cache-Control': 'no-cache' };
+  const reference = (): string =>
+    renderPage(site, { title: 'API reference', section: 'docs', content: <Reference document={document()} /> });
+  const access = 'public';
 
-  const routes: Route[] = [
-    publicRoute('home', '/', 'The front page', 'text/html', () => home),
-    publicRoute(
-      'docs',
-      '/docs',
-      'This reference',
-      'text/html',
-      staticReply(reference, { ...home.headers, ...revalidated }),
-    ),
-    publicRoute(
-      'openapi',
-      '/openapi.json',
-      'This reference, as OpenAPI',
-      z.looseObject({ openapi: z.string() }),
-      staticReply(() => JSON.stringify(describe()), { ...headersFor('application/json'), ...revalidated }),
-    ),
-    publicRoute(
-      'favicon',
-      '/favicon.ico',
-      'The icon',
-      'image/svg+xml',
-      staticReply(() => icon, { ...headersFor('image/svg+xml'), ...revalidated }),
-    ),
-  ];
-  return routes;
+  const app = new Hono();
+  app.get('/', describe({ name: 'home', access, summary: 'The front page', reply: 'text/html' }), (c) =>
+    c.body(home, 200, { 'Content-Type': HTML }),
+  );
+  app.get(
+    '/docs',
+    describe({ name: 'docs', access, summary: 'This reference', reply: 'text/html' }),
+    fixedReply(HTML, reference),
+  );
+  app.get(
+    '/openapi.json',
+    describe({
+      name: 'openapi',
+      access,
+      summary: 'This reference, as OpenAPI',
+      reply: z.looseObject({ openapi: z.string() }),
+    }),
+    fixedReply('application/json', () => JSON.stringify(document())),
+  );
+  app.get(
+    '/favicon.ico',
+    describe({ name: 'favicon', access, summary: 'The icon', reply: 'image/svg+xml' }),
+    fixedReply('image/svg+xml', () => icon),
+  );
+  return app;
 }

@@ -1,35 +1,38 @@
-import type { Core } from '../core/core.ts';
+import { Hono } from 'hono';
 import type { Guard } from '../http/guard.ts';
-import { headersFor, staticReply } from '../http/replies.ts';
-import type { Route } from '../http/route.ts';
+import { fixedReply } from '../http/replies.ts';
+import { describe } from '../http/route.ts';
+import type { CountSources } from '../results/count.ts';
 import { readAsset } from '../support/package.ts';
+import type { TrustedProxies } from '../visitors/proxies.ts';
+import type { ExperimentParts } from './experiment/page.tsx';
 import { experimentRoutes } from './experiment/routes.tsx';
 import { formRoutes } from './form/routes.tsx';
-import { goalsRoute } from './goals.tsx';
+import { goalsRoutes } from './goals.tsx';
 import type { Site } from './layout.tsx';
-import { listRoutes } from './list.tsx';
-import { createDashboard } from './page-route.tsx';
-import { sampleSizeRoute } from './sample-size.tsx';
+import { type ListParts, listRoutes } from './list.tsx';
+import { Pages } from './pages.tsx';
+import { sampleSizeRoutes } from './sample-size.tsx';
 import { signInRoutes } from './sign-in.tsx';
 
-function assetRoute(name: string, type: string): Route {
-  const handle = staticReply(() => readAsset(name), {
-    ...headersFor(`${type}; charset=utf-8`),
-    'Cache-Control': 'no-cache',
-  });
-  return { name: 'dashboard', methods: ['GET'], path: `/assets/${name}`, access: 'page', handle };
-}
+type Parts = ListParts &
+  ExperimentParts &
+  CountSources & { settings: { trust_proxy: TrustedProxies | undefined }; report(error: unknown): void };
 
-export function dashboardRoutes(core: Core, guard: Guard, site: Site): Route[] {
-  const dashboard = createDashboard(core, guard, site);
-  return [
-    ...signInRoutes(dashboard),
-    ...listRoutes(dashboard),
-    ...experimentRoutes(dashboard),
-    ...formRoutes(dashboard),
-    goalsRoute(dashboard),
-    sampleSizeRoute(dashboard),
-    assetRoute('dashboard.css', 'text/css'),
-    assetRoute('dashboard.js', 'application/javascript'),
-  ];
+const ASSETS = { 'dashboard.css': 'text/css', 'dashboard.js': 'application/javascript' };
+
+export function dashboardRoutes(site: Site, guard: Guard, parts: Parts): Hono {
+  const pages = new Pages(site);
+  const app = new Hono()
+    .route('/', signInRoutes(pages, guard, parts.settings.trust_proxy))
+    .route('/', listRoutes(pages, parts))
+    .route('/', experimentRoutes(pages, parts))
+    .route('/', formRoutes(pages, parts.lifecycle, parts.report))
+    .route('/', goalsRoutes(pages, parts))
+    .route('/', sampleSizeRoutes(pages));
+  for (const [name, type] of Object.entries(ASSETS)) {
+    const asset = fixedReply(`${type}; charset=utf-8`, () => readAsset(name));
+    app.get(`/assets/${name}`, describe({ name: 'dashboard', access: 'public', internal: true }), asset);
+  }
+  return app;
 }

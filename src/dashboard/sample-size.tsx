@@ -1,13 +1,13 @@
+import { Hono } from 'hono';
 import { planSchema, sampleSizeFor } from '../http/admin/results.ts';
-import { firstValues, parseQuery } from '../http/parameters.ts';
-import type { Route } from '../http/route.ts';
+import { readQuery } from '../http/parameters.ts';
 import { formatCount, formatPercent } from '../results/format.ts';
 import { type FieldError, Refusal } from '../support/errors.ts';
 import { parseOrRefuse } from '../support/schemas.ts';
 import { Heading } from './components.tsx';
 import { Input } from './controls.tsx';
 import type { Element } from './layout.tsx';
-import type { Dashboard } from './page-route.tsx';
+import type { Pages } from './pages.tsx';
 
 const FIELDS = [
   {
@@ -71,9 +71,9 @@ function answerFor(typed: Record<string, string>): { answer?: Element; errors: F
   }
 }
 
-export function sampleSizeRoute({ route }: Dashboard): Route {
-  return route('GET', '/dashboard/sample-size', (call) => {
-    const given = firstValues(parseQuery(call.query));
+export function sampleSizeRoutes(pages: Pages): Hono {
+  return new Hono().get('/dashboard/sample-size', pages.describe(), (c) => {
+    const given = readQuery(c);
     const typed = Object.fromEntries(FIELDS.map(({ name, usual }) => [name, given[name] ?? usual]));
     const { answer, errors } = answerFor(typed);
     const content = (
@@ -92,6 +92,6 @@ export function sampleSizeRoute({ route }: Dashboard): Route {
         </form>
       </div>
     );
-    return { title: 'Sample size', section: 'sample-size', content };
+    return pages.render(c, { title: 'Sample size', section: 'sample-size', content });
   });
 }

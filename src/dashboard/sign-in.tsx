@@ -1,25 +1,32 @@
-import { serialize } from 'hono/utils/cookie';
+import { type Context, Hono } from 'hono';
+import { setCookie } from 'hono/cookie';
 import { LRUCache } from 'lru-cache';
-import { provenanceOf } from '../http/guard.ts';
-import { firstValues, parseQuery } from '../http/parameters.ts';
-import type { Call, Reply, Route } from '../http/route.ts';
+import { type Guard, provenanceOf } from '../http/guard.ts';
+import { readQuery } from '../http/parameters.ts';
+import { callerOf, isHttps } from '../http/request.ts';
 import { SESSION_COOKIE, SESSION_SECONDS } from '../http/sessions.ts';
 import { Refusal } from '../support/errors.ts';
 import { isIpv6, networkOf } from '../visitors/address.ts';
-import { callerAddress } from '../visitors/proxies.ts';
+import { callerAddress, type TrustedProxies } from '../visitors/proxies.ts';
 import { Heading, Message } from './components.tsx';
 import { Input } from './controls.tsx';
 import type { Page } from './layout.tsx';
-import { type Dashboard, readForm, redirect } from './page-route.tsx';
+import { type Pages, readForm } from './pages.tsx';
 
 const PATH = '/dashboard/sign-in';
 const MOST_FAILURES = 5;
 const LOCKED_MS = 60_000;
 
-export function signInRoutes({ core, guard, links, route }: Dashboard): Route[] {
+export function signInRoutes(pages: Pages, guard: Guard, proxies: TrustedProxies | undefined): Hono {
+  const { links } = pages;
   const failures = new LRUCache<string, number>({ max: 10_000, ttl: LOCKED_MS });
 
-  function page({ next, undone }: Record<string, string | undefined>, status = 200, problem?: string): Page {
+  function page(
+    c: Context,
+    { next, undone }: Record<string, string | undefined>,
+    status?: Page['status'],
+    problem?: string,
+  ): Response {
     const content = (
       <div class="narrow">
         <Heading title="Sign in" lead="Use the service's admin token." />
@@ -41,44 +48,44 @@ export function signInRoutes({ core, guard, links, route }: Dashboard): Route[] 
         </form>
       </div>
     );
-    return { title: 'Sign in', status, content };
+    return pages.render(c, { title: 'Sign in', status, content });
   }
 
-  function withSession(call: Call, path: string, session: string): Reply {
-    const attributes = {
+  function withSession(c: Context, path: string, session: string): Response {
+    setCookie(c, SESSION_COOKIE, session, {
       path: links.basePath || '/',
       httpOnly: true,
       sameSite: 'Lax',
-      secure: call.isHttps,
+      secure: isHttps(c),
       maxAge: session ? SESSION_SECONDS : 0,
-    } as const;
-    return redirect(links.to(path), { 'Set-Cookie': serialize(SESSION_COOKIE, session, attributes) });
+    });
+    return c.redirect(links.to(path), 303);
   }
 
-  async function signIn(call: Call): Promise<Page | Reply> {
-    if (!guard.sessions) return redirect(links.to('/dashboard'));
-    if (provenanceOf(call) === 'elsewhere') throw new Refusal(403, 'sign in from this site');
-    const form = await readForm(call);
+  const show = (c: Context): Response =>
+    guard.admits(c) ? c.redirect(links.to('/dashboard'), 303) : page(c, readQuery(c));
+
+  async function signIn(c: Context): Promise<Response> {
+    if (!guard.sessions) return show(c);
+    if (provenanceOf(c) === 'elsewhere') throw new Refusal(403, 'sign in from this site');
+    const form = await readForm(c);
     // Only ever one of the dashboard's own pages.
     const next = /^\/dashboard(?:[/?][!-~]*)?$/.exec(form.get('next') ?? '')?.[0];
-    const address = callerAddress(call, core.settings.trust_proxy);
+    const address = callerAddress(callerOf(c), proxies);
     // One IPv6 customer has more addresses than any cache could hold.
     const caller = address && isIpv6(address) ? networkOf(address) : String(address);
     const failed = failures.get(caller) ?? 0;
-    if (failed >= MOST_FAILURES) return page({ next }, 429, 'too many wrong tokens; wait a minute, then try again');
+    if (failed >= MOST_FAILURES) return page(c, { next }, 429, 'too many wrong tokens; wait a minute, then try again');
     if (!guard.isToken(form.get('token') ?? '')) {
       failures.set(caller, failed + 1);
-      return page({ next }, 401, 'that is not the admin token');
+      return page(c, { next }, 401, 'that is not the admin token');
     }
     failures.delete(caller);
-    return withSession(call, next ?? '/dashboard', guard.sessions.issue());
+    return withSession(c, next ?? '/dashboard', guard.sessions.issue());
   }
 
-  return [
-    route('GET', PATH, () => redirect(links.to('/dashboard')), {
-      signedOut: (call) => page(firstValues(parseQuery(call.query))),
-    }),
-    route('POST', PATH, signIn, { signedOut: signIn }),
-    route('POST', '/dashboard/sign-out', (call) => withSession(call, PATH, '')),
-  ];
+  return new Hono()
+    .get(PATH, pages.describe({ access: 'public' }), show)
+    .post(PATH, pages.describe({ access: 'public' }), signIn)
+    .post('/dashboard/sign-out', pages.describe(), (c) => withSession(c, PATH, ''));
 }

@@ -1,8 +1,8 @@
+import { Hono } from 'hono';
 import page from '../../examples/index.html?raw';
 import cream from '../../examples/mug-cream.svg?raw';
 import rust from '../../examples/mug-rust.svg?raw';
-import { headersFor } from '../http/replies.ts';
-import type { Route } from '../http/route.ts';
+import { describe } from '../http/route.ts';
 
 const FILES: [name: string, type: string, body: string][] = [
   ['index.html', 'text/html; charset=utf-8', page.replace('http://localhost:5000', '')],
@@ -11,12 +11,10 @@ const FILES: [name: string, type: string, body: string][] = [
 ];
 
 /** The example shop, under `/example/`. */
-export function exampleRoutes(): Route[] {
-  return FILES.map(([name, type, body]) => ({
-    name: 'example',
-    methods: ['GET'],
-    path: `/example/${name}`,
-    access: 'page',
-    handle: () => ({ status: 200, headers: headersFor(type), body }),
-  }));
+export function exampleRoutes(): Hono {
+  const app = new Hono();
+  const declaration = describe({ name: 'example', access: 'public', internal: true });
+  for (const [name, type, body] of FILES)
+    app.get(`/example/${name}`, declaration, (c) => c.body(body, 200, { 'Content-Type': type }));
+  return app;
 }

@@ -1,11 +1,8 @@
-import type { Core } from '../core/core.ts';
 import { parseDefinition } from '../experiments/definition/definition.ts';
 import { newExperiment } from '../experiments/stored.ts';
-import { convert } from '../participation/convert.ts';
-import { participate } from '../participation/participate.ts';
-import { track } from '../participation/track.ts';
 import type { Visit } from '../participation/visit.ts';
 import { refreshBandits } from '../results/bandits.ts';
+import type { Core } from '../service/core.ts';
 import { dateOf } from '../support/calendar.ts';
 import { at, range } from '../support/collections.ts';
 import { logNormal, seededRandom } from '../support/random.ts';
@@ -35,6 +32,7 @@ export async function simulateTraffic(core: Core): Promise<void> {
       day,
       readOnly: false,
       confirms: false,
+      timeoutMs: 60_000,
       deadline: Date.now() + 60_000,
     };
   }
@@ -44,10 +42,11 @@ export async function simulateTraffic(core: Core): Promise<void> {
     // One draw for all goals, so that whoever buys has also filled a cart.
     const interest = random();
     const basket = logNormal(random, 1, 0.6);
-    const { alternative } = await participate(core, visit, { name });
+    const { alternative } = await core.participate(visit, { name });
     for (const [goal, { rates, median }] of Object.entries(goals)) {
       const value = median && Math.round(median * basket * 100) / 100;
-      if (interest < at(rates, alternative)) await convert(core, name, visit, { goal, value, eventId: undefined });
+      if (interest < at(rates, alternative))
+        await core.converter.convert(name, visit, { goal, value, eventId: undefined });
     }
   }
 
@@ -57,7 +56,7 @@ export async function simulateTraffic(core: Core): Promise<void> {
     const goals = ['', ...(interest < 0.12 ? ['signup'] : []), ...(interest < 0.05 ? ['donation'] : [])];
     const gift = Math.round(logNormal(random, 10, 0.7));
     for (const goal of goals)
-      await track(core, visit, { goal, value: goal === 'donation' ? gift : undefined, eventId: undefined });
+      await core.track(visit, { goal, value: goal === 'donation' ? gift : undefined, eventId: undefined });
   }
 
   for (const day of range(DAYS))

@@ -1,12 +1,14 @@
 import { Ledger } from '../ledger/ledger.ts';
-import type { DocumentOutcome, Store, StoredDocument } from '../store/store.ts';
+import { type DocumentOutcome, SpaceClosed, type Store, type StoredDocument } from '../store/store.ts';
 import { coalesce } from '../support/async.ts';
 import { chunks } from '../support/collections.ts';
+import { StoreUnavailable } from '../support/errors.ts';
 import { randomId } from '../support/ids.ts';
-import { Experiment } from './experiment.ts';
+import { Experiment, OutdatedCopy } from './experiment.ts';
 import type { StoredExperiment } from './stored.ts';
 
 const READ_AT_ONCE = 100;
+const MOST_RELOADS = 3;
 const STALE = Symbol('stale');
 
 /** This process's copy of every experiment. It keeps serving while the store is away. */
@@ -32,9 +34,23 @@ export class Catalog {
     return this.#experiments.get(name);
   }
 
-  /** Asks the store about a name that is not in the copy, so a new experiment works everywhere at once. */
-  async find(name: string): Promise<Experiment | undefined> {
-    return this.#experiments.get(name) ?? this.reload(name);
+  /** Runs `work` on the copy, and again on a fresh one if another instance has reset or extended the experiment. */
+  async using<T>(name: string, work: (experiment: Experiment | undefined) => Promise<T>): Promise<T> {
+    for (let reloads = 0; ; reloads++) {
+      try {
+        return await work(this.cached(name));
+      } catch (error) {
+        if (!(error instanceof SpaceClosed || error instanceof OutdatedCopy)) throw error;
+        if (reloads === MOST_RELOADS) throw new StoreUnavailable(`experiment "${name}" keeps changing`);
+        await this.reload(name);
+      }
+    }
+  }
+
+  /** Those of the experiments that have a record of the client. There is no index, so each is asked, in one batch. */
+  async knowing(clientId: string, experiments: Experiment[]): Promise<Experiment[]> {
+    const places = experiments.map((each) => ({ each, space: each.stored.space, key: each.keyOf(clientId) }));
+    return places.length === 0 ? [] : (await this.store.withRecords(places)).map(({ each }) => each);
   }
 
   async reload(name: string): Promise<Experiment | undefined> {

@@ -1,7 +1,10 @@
 import type { Policy } from '../assignment/decide.ts';
+import { drawFor, recordKey } from '../assignment/draw.ts';
 import { compileMatcher } from '../assignment/matchers.ts';
 import { compilePages, type Page } from '../assignment/pages.ts';
-import type { Ledger } from '../ledger/ledger.ts';
+import type { Ledger, Transition } from '../ledger/ledger.ts';
+import type { Operation } from '../ledger/operations.ts';
+import { isEntry } from '../ledger/record.ts';
 import { at } from '../support/collections.ts';
 import type { JsonObject } from '../support/json.ts';
 import { LIMITS } from '../support/limits.ts';
@@ -9,11 +12,14 @@ import { compileRollup, type Rollup } from '../visitors/rollups.ts';
 import type { Change } from './definition/alternatives.ts';
 import { chanceWeights, type Definition } from './definition/definition.ts';
 import { matchRulesOf } from './definition/rules.ts';
-import { GoalBook, PLAIN } from './goal-book.ts';
+import { GoalBook } from './goal-book.ts';
 import type { StoredExperiment } from './stored.ts';
 
 export const STATES = ['draft', 'running', 'paused', 'winner', 'archived'] as const;
 export type State = (typeof STATES)[number];
+
+/** A record names an alternative that this process's copy of the experiment does not have yet. */
+export class OutdatedCopy extends Error {}
 
 /** An alternative as clients are given it. */
 export interface Served {
@@ -57,6 +63,8 @@ export class Experiment {
     this.winner = this.indexOf(winner);
     this.period = periods.length - 1;
     this.policy = {
+      state: this.state,
+      winner: this.winner,
       enrolling: definition.enrolling,
       audience: Object.entries(definition.audience ?? {}).map(([kind, words]) => compileMatcher(kind, [words])),
       rules: matchRulesOf(definition.segmentation_rules).map(([kind, ...entries]) => ({
@@ -68,12 +76,7 @@ export class Experiment {
         : { reason: 'random', weights: chanceWeights(definition) },
     };
     this.rollups = definition.rollups.map(compileRollup);
-    this.goals = new GoalBook({
-      goals: definition.goals,
-      primary: definition.primary_goal ?? PLAIN,
-      labels: ledger.labels,
-      undeclaredLimit: LIMITS.undeclaredGoals,
-    });
+    this.goals = new GoalBook(definition.goals, ledger.labels, LIMITS.undeclaredGoals, definition.primary_goal);
     this.runsOn = compilePages(definition.pages);
   }
 
@@ -88,5 +91,22 @@ export class Experiment {
 
   nameOf(alternative: number): string {
     return at(this.alternatives, alternative).name;
+  }
+
+  keyOf(clientId: string): string {
+    return recordKey(drawFor(this.name, clientId));
+  }
+
+  update(clientId: string, operation: Operation, deadline?: number): Promise<Transition> {
+    return this.updateAt(this.keyOf(clientId), operation, deadline);
+  }
+
+  /** Applies an operation to a record, unless that names an alternative which this copy does not know. */
+  updateAt(key: string, operation: Operation, deadline?: number): Promise<Transition> {
+    const guarded: Operation = (record) => {
+      if (isEntry(record) && record.alternative >= this.alternatives.length) throw new OutdatedCopy();
+      return operation(record);
+    };
+    return this.ledger.update(key, guarded, deadline);
   }
 }

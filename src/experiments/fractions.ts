@@ -13,7 +13,8 @@ interface Latest {
 export class Fractions {
   readonly #latest = new WeakMap<Ledger, Latest>();
 
-  saw({ ledger, definition }: Experiment, fraction: number): void {
+  saw({ ledger, definition, stored }: Experiment, fraction: number): void {
+    if (!stored.fractionFromRequests) return;
     let latest = this.#latest.get(ledger);
     if (!latest) {
       const created: Latest = {

@@ -3,34 +3,22 @@ import { Refusal } from '../support/errors.ts';
 import type { JsonObject } from '../support/json.ts';
 import type { Log } from '../support/log.ts';
 import type { Catalog } from './catalog.ts';
-import { parseDefinition } from './definition/definition.ts';
 import { replaceFields } from './definition/patch.ts';
 import type { Lifecycle } from './lifecycle.ts';
 import { newExperiment } from './stored.ts';
-
-export interface FileExperiments {
-  /** Each experiment's written fields, its name among them. */
-  experiments: JsonObject[];
-  /** What the settings give to fields that an experiment leaves out. */
-  defaults: JsonObject;
-  catalog: Catalog;
-  lifecycle: Lifecycle;
-  log: Log;
-}
 
 /**
  * Creates the configuration file's experiments, and applies the fields that have changed in the file since it was
  * last applied. So a restart undoes nothing that an administrator did, and instances that start together agree.
  */
-export async function applyFileExperiments({
-  experiments,
-  defaults,
-  catalog,
-  lifecycle,
-  log,
-}: FileExperiments): Promise<void> {
+export async function applyFileExperiments(
+  experiments: JsonObject[],
+  catalog: Catalog,
+  lifecycle: Lifecycle,
+  log: Log,
+): Promise<void> {
   for (const written of experiments) {
-    const definition = parseDefinition({ ...defaults, ...written });
+    const definition = lifecycle.withDefaults(written);
     const { name } = definition;
     const fileDigests = Object.fromEntries(
       Object.entries(written).map(([field, value]) => [field, hash('sha1', JSON.stringify(value), 'base64url')]),
@@ -42,7 +30,9 @@ export async function applyFileExperiments({
       (field) => applied[field] !== fileDigests[field],
     );
     if (changed.length === 0) continue;
-    const fields = Object.fromEntries(changed.map((field) => [field, written[field] ?? defaults[field] ?? null]));
+    const fields = Object.fromEntries(
+      changed.map((field) => [field, written[field] ?? lifecycle.options.defaults[field] ?? null]),
+    );
     try {
       await lifecycle.edit(name, { fields, apply: replaceFields, fileDigests });
     } catch (error) {

@@ -10,32 +10,23 @@ export function metricOf({ type, direction }: Goal): Metric {
   return { valued: type !== 'conversion', direction: direction === 'higher' ? 1 : -1 };
 }
 
-export interface GoalBookOptions {
-  goals: Goal[];
-  primary: string;
-  labels: Labels;
-  undeclaredLimit: number;
-}
-
 /** Which goals an experiment, or the site as a whole, takes, and their codes. */
 export class GoalBook {
-  readonly primary: string;
   readonly #declared: Map<string, Goal>;
   readonly #derived: Goal[];
   readonly #isOpen: boolean;
-  readonly #labels: Labels;
-  readonly #undeclaredLimit: number;
   #derivedCodes: DerivedGoal[] | undefined;
 
-  constructor({ goals, primary, labels, undeclaredLimit }: GoalBookOptions) {
+  constructor(
+    goals: Goal[],
+    private readonly labels: Labels,
+    private readonly undeclaredLimit: number,
+    readonly primary = PLAIN,
+  ) {
     const implied = [PLAIN, primary, ...goals.flatMap(({ include, exclude }) => [...include, ...exclude])];
-    this.primary = primary;
     this.#declared = new Map([...implied.map(simpleGoal), ...goals].map((goal) => [goal.name, goal]));
     this.#derived = goals.filter(isDerived);
-    this.#derivedCodes = this.#derived.length === 0 ? [] : undefined;
     this.#isOpen = goals.length === 0;
-    this.#labels = labels;
-    this.#undeclaredLimit = undeclaredLimit;
   }
 
   goal(name: string): Goal {
@@ -54,42 +45,37 @@ export class GoalBook {
 
   /** Declared goals, then the others that this process has seen. */
   names(): string[] {
-    return [...new Set([...this.#declared.keys(), ...this.#labels.values('goal')])].filter((name) => name !== PLAIN);
+    return [...new Set([...this.#declared.keys(), ...this.labels.values('goal')])].filter((name) => name !== PLAIN);
   }
 
   /** Whether new undeclared names are being refused for lack of room. */
   isFull(): boolean {
-    return this.#isOpen && !this.#hasRoom(this.#labels.values('goal'));
+    return this.#isOpen && !this.#hasRoom(this.labels.values('goal'));
   }
 
   knownCode(name: string): number | undefined {
-    return this.#labels.code('goal', name);
+    return this.labels.code('goal', name);
   }
 
   /** Nothing, for an undeclared goal that does not fit. */
   code(name: string): Promise<number | undefined> {
-    return this.#labels.codeIf('goal', name, (names) => this.declares(name) || this.#hasRoom(names));
+    return this.labels.codeIf('goal', name, (names) => this.declares(name) || this.#hasRoom(names));
   }
 
-  /** The include/exclude goals, if their codes need no call to the store. */
-  get knownDerived(): DerivedGoal[] | undefined {
-    return this.#derivedCodes;
-  }
-
+  /** The include/exclude goals, by codes. */
   async derived(): Promise<DerivedGoal[]> {
-    const codes = (names: string[]): Promise<number[]> =>
-      Promise.all(names.map((name) => this.#labels.intern('goal', name)));
+    const code = (name: string): Promise<number> => this.labels.intern('goal', name);
     this.#derivedCodes ??= await Promise.all(
       this.#derived.map(async ({ name, include, exclude }) => ({
-        goal: await this.#labels.intern('goal', name),
-        include: await codes(include),
-        exclude: await codes(exclude),
+        goal: await code(name),
+        include: await Promise.all(include.map(code)),
+        exclude: await Promise.all(exclude.map(code)),
       })),
     );
     return this.#derivedCodes;
   }
 
   #hasRoom(names: string[]): boolean {
-    return names.filter((name) => !this.declares(name)).length < this.#undeclaredLimit;
+    return names.filter((name) => !this.declares(name)).length < this.undeclaredLimit;
   }
 }

@@ -1,12 +1,12 @@
 import type { Emit } from '../events/events.ts';
 import type { Store } from '../store/store.ts';
-import { Refusal } from '../support/errors.ts';
+import { Refusal, sixpackRefusal } from '../support/errors.ts';
 import type { JsonObject } from '../support/json.ts';
 import type { Catalog } from './catalog.ts';
-import type { Definition } from './definition/definition.ts';
+import { type Definition, parseDefinition } from './definition/definition.ts';
 import { redefine } from './edits.ts';
 import type { Experiment } from './experiment.ts';
-import { type Action, changesBetween, type StoredExperiment, withHistory } from './stored.ts';
+import { type Action, changesBetween, newExperiment, type StoredExperiment, withHistory } from './stored.ts';
 import type { Sweeper } from './sweeper.ts';
 import { refuseIfArchived, type Transition } from './transitions.ts';
 
@@ -15,6 +15,8 @@ export interface LifecycleOptions {
   catalog: Catalog;
   sweeper: Sweeper;
   emit: Emit;
+  /** What the settings give to the fields that a new experiment leaves out. */
+  defaults: JsonObject;
   /** For sweeps, which go on after the request that caused them. */
   onBackgroundError(error: unknown): void;
 }
@@ -30,7 +32,21 @@ export interface Edit {
 
 /** Every change to an experiment. Each is made on the latest revision, so concurrent ones never undo each other. */
 export class Lifecycle {
-  constructor(private readonly options: LifecycleOptions) {}
+  constructor(readonly options: LifecycleOptions) {}
+
+  withDefaults(written: JsonObject): Definition {
+    const given = Object.entries(written).filter(([, value]) => value !== null && value !== undefined);
+    return parseDefinition({ ...this.options.defaults, ...Object.fromEntries(given) });
+  }
+
+  /** Creates what an administrator wrote. */
+  async define(written: JsonObject): Promise<Experiment> {
+    const definition = this.withDefaults(written);
+    const created = await this.create(newExperiment(definition, 'api'));
+    if (typeof created !== 'string') return created;
+    const explanation = 'is in use; choose another, or edit that experiment';
+    throw sixpackRefusal(`experiment with name ${definition.name} already exists.`, 'name', explanation);
+  }
 
   async get(name: string): Promise<Experiment> {
     const experiment = await this.options.catalog.reload(name);

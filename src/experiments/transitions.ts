@@ -13,6 +13,12 @@ export function refuseIfArchived({ status }: StoredExperiment): void {
     throw new Refusal(409, 'this experiment is archived and can no longer be updated; reset it to run it again');
 }
 
+export function refuseUnknownAlternative({ alternatives }: StoredExperiment['definition'], name?: string): void {
+  const names = alternatives.items.map((item) => item.name);
+  if (name !== undefined && !names.includes(name))
+    throw invalidField('alternative', `must be one of ${names.map(quote).join(', ')}`);
+}
+
 function toStatus(status: 'running' | 'paused', action: Action): Transition {
   return {
     action,
@@ -47,9 +53,7 @@ export function toWinner(winner: string | undefined): Transition {
   return {
     action: winner === undefined ? 'winner-cleared' : 'winner',
     apply(stored) {
-      const names = stored.definition.alternatives.items.map(({ name }) => name);
-      if (winner !== undefined && !names.includes(winner))
-        throw invalidField('alternative', `must be one of ${names.map(quote).join(', ')}`);
+      refuseUnknownAlternative(stored.definition, winner);
       return stored.winner === winner ? stored : { ...stored, winner };
     },
   };

@@ -1,9 +1,9 @@
-import type { z } from 'zod';
+import { z } from 'zod';
 import type { JsonObject } from '../support/json.ts';
 import { VERSION } from '../support/package.ts';
 import { jsonSchemaOf } from '../support/schemas.ts';
 import { failureSchema } from './replies.ts';
-import type { Method, Route, RouteDoc } from './route.ts';
+import type { Route } from './route.ts';
 
 export type JsonSchema = z.core.JSONSchema.BaseSchema;
 type Content = Record<string, { schema: JsonSchema }>;
@@ -13,13 +13,7 @@ export interface Operation {
   summary: string;
   tags: string[];
   security: JsonObject[];
-  parameters: {
-    name: string;
-    in: 'path' | 'query';
-    required: boolean;
-    description?: string | undefined;
-    schema: JsonSchema;
-  }[];
+  parameters: { name: string; in: string; required: boolean; description?: string; schema: JsonSchema }[];
   requestBody?: { required: true; content: Content };
   responses: Record<string, { description: string; content?: Content }>;
 }
@@ -34,21 +28,21 @@ export const TAGS: Record<string, string> = {
   Service: 'Public.',
 };
 
-const TAG_OF = { visitor: 'Visitors', admin: 'Administration', public: 'Service', page: 'Service' };
+const TAG_OF = { visitor: 'Visitors', admin: 'Administration', public: 'Service' };
 const FAILURE = { $ref: '#/components/schemas/Failure' };
 
 function parametersOf({ path }: Route, query: z.ZodType | undefined): Operation['parameters'] {
   const { properties = {}, required = [] } = query ? jsonSchemaOf(query) : {};
   const inPath = [...path.matchAll(/:(\w+)/g)].map(([, name = '']) => ({
     name,
-    in: 'path' as const,
+    in: 'path',
     required: true,
     schema: { type: 'string' as const },
   }));
   const inQuery = Object.entries(properties as Record<string, JsonSchema>).map(
     ([name, { description, ...schema }]) => ({
       name,
-      in: 'query' as const,
+      in: 'query',
       required: required.includes(name),
       description,
       schema,
@@ -58,20 +52,21 @@ function parametersOf({ path }: Route, query: z.ZodType | undefined): Operation[
   return [...inPath, ...inQuery.sort((a, b) => Number(b.required) - Number(a.required))];
 }
 
-function operationOf(route: Route, doc: RouteDoc, method: Method): Operation {
-  const isVisitorPost = route.access === 'visitor' && method === 'POST';
-  const body = isVisitorPost ? doc.parameters : doc.body;
+function operationOf(route: Route): Operation {
+  const query = route.query && z.object(route.query);
+  const isVisitorPost = route.access === 'visitor' && route.method === 'POST';
+  const body = isVisitorPost ? query : route.body;
   const bodyTypes = isVisitorPost ? ['application/json', 'application/x-www-form-urlencoded'] : ['application/json'];
   const reply: Content =
-    typeof doc.reply === 'string'
-      ? { [doc.reply]: { schema: { type: 'string' } } }
-      : { 'application/json': { schema: jsonSchemaOf(doc.reply, 'output') } };
+    typeof route.reply !== 'object'
+      ? { [route.reply ?? '*/*']: { schema: { type: 'string' } } }
+      : { 'application/json': { schema: jsonSchemaOf(route.reply, 'output') } };
   return {
     operationId: isVisitorPost ? `${route.name}_post` : route.name,
-    summary: doc.summary,
+    summary: route.summary ?? '',
     tags: [TAG_OF[route.access]],
     security: route.access === 'admin' ? [{ bearer: [] }, { basic: [] }] : [],
-    parameters: parametersOf(route, isVisitorPost ? undefined : doc.parameters),
+    parameters: parametersOf(route, isVisitorPost ? undefined : query),
     ...(body && {
       requestBody: {
         required: true,
@@ -82,7 +77,7 @@ function operationOf(route: Route, doc: RouteDoc, method: Method): Operation {
       200: { description: 'Success.', content: reply },
       default: {
         description: 'A failure.',
-        content: { 'application/json': { schema: doc.error ? jsonSchemaOf(doc.error, 'output') : FAILURE } },
+        content: { 'application/json': { schema: route.error ? jsonSchemaOf(route.error, 'output') : FAILURE } },
       },
     },
   };
@@ -91,14 +86,10 @@ function operationOf(route: Route, doc: RouteDoc, method: Method): Operation {
 /** Describes the routes, from the schemas that check their requests. */
 export function openApiDocument(routes: Route[], basePath: string): OpenApiDocument {
   const paths: OpenApiDocument['paths'] = {};
-  for (const route of routes) {
-    const { doc } = route;
-    if (!doc) continue;
-    const path = route.path.replaceAll(/:(\w+)/g, '{$1}');
-    paths[path] = {
-      ...paths[path],
-      ...Object.fromEntries(route.methods.map((method) => [method.toLowerCase(), operationOf(route, doc, method)])),
-    };
+  for (const route of routes.filter(({ internal }) => !internal)) {
+    // `:name{[^/]+\.json}` is `{name}.json`.
+    const path = route.path.replaceAll(/:(\w+)(?:\{.*\\(\.\w+)\})?/g, '{$1}$2');
+    paths[path] = { ...paths[path], [route.method.toLowerCase()]: operationOf(route) };
   }
   return {
     openapi: '3.1.0',

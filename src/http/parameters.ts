@@ -1,9 +1,9 @@
+import type { Context } from 'hono';
 import { invalidField, Refusal } from '../support/errors.ts';
 import { isObject, parseJson } from '../support/json.ts';
 import { LIMITS } from '../support/limits.ts';
 import { decodeText } from '../support/text.ts';
 import { readBytes } from './body.ts';
-import type { Call } from './route.ts';
 
 /** Names and values in the order sent, from a query, a form or JSON alike. */
 export type Pairs = [name: string, value: string][];
@@ -25,7 +25,7 @@ function decodeComponent(component: string): string {
   }
 }
 
-/** `URLSearchParams` gives the same pairs, but takes several times as long. */
+/** As `URLSearchParams` does, several times as fast. Hono's `c.req.query` would keep a broken escape as text. */
 export function parseQuery(query: string): Pairs {
   const pairs: Pairs = [];
   for (const part of query.split('&', LIMITS.parameters + 1)) {
@@ -69,9 +69,9 @@ async function parseMultipart(bytes: Buffer<ArrayBuffer>, contentType: string): 
 }
 
 /** Goes by the content, because `sendBeacon` calls everything `text/plain`. */
-export async function readBodyPairs(call: Call, isKnown: (name: string) => boolean): Promise<Pairs> {
-  const bytes = await readBytes(call);
-  const contentType = call.header('content-type') ?? '';
+export async function readBodyPairs(c: Context, isKnown: (name: string) => boolean): Promise<Pairs> {
+  const bytes = await readBytes(c);
+  const contentType = c.req.header('content-type') ?? '';
   if (contentType.startsWith('multipart/form-data')) return bounded(await parseMultipart(bytes, contentType));
   const text = decodeText(bytes).trim();
   if (!/^[{[]/.test(text)) return parseQuery(text);
@@ -80,7 +80,13 @@ export async function readBodyPairs(call: Call, isKnown: (name: string) => boole
   return flatten(body, isKnown);
 }
 
-/** The first value of each name. Empty values count as absent, except for the names in `keepEmpty`. */
-export function firstValues(pairs: Pairs, keepEmpty: readonly string[] = []): Record<string, string> {
-  return Object.fromEntries(pairs.filter(([name, value]) => value !== '' || keepEmpty.includes(name)).reverse());
+/** Without the `?`. */
+export function queryOf({ req: { url } }: Context): string {
+  return url.slice(url.indexOf('?') + 1 || url.length);
+}
+
+/** The first value of each name. An empty one counts as absent, except as a goal, where it is the plain conversion. */
+export function readQuery(c: Context): Record<string, string> {
+  const given = parseQuery(queryOf(c)).filter(([name, value]) => value !== '' || name === 'goal' || name === 'kpi');
+  return Object.fromEntries(given.reverse());
 }

@@ -1,33 +1,30 @@
 import { hash } from 'node:crypto';
 import { brotliCompressSync, constants, gzipSync } from 'node:zlib';
+import type { Context, Handler } from 'hono';
+import { accepts } from 'hono/accepts';
+import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import { z } from 'zod';
-import type { Core } from '../core/core.ts';
-import { Refusal, StoreUnavailable } from '../support/errors.ts';
-import type { JsonObject } from '../support/json.ts';
-import type { Call, Reply } from './route.ts';
+import { type FieldError, Refusal, StoreUnavailable } from '../support/errors.ts';
 
-export function headersFor(contentType: string): Record<string, string> {
-  return { 'Content-Type': contentType, 'Cache-Control': 'no-store', 'X-Content-Type-Options': 'nosniff' };
+const CALLBACK = /^\w[\w.-]{0,199}$/;
+
+/** JSONP is always 200, since a browser runs no other script, and ASCII, since it reads one in the page's encoding. */
+export function sendJson(c: Context, json: string, status: ContentfulStatusCode = 200): Response {
+  const callback = c.get('callback');
+  if (typeof callback !== 'string' || !CALLBACK.test(callback))
+    return c.body(json, status, { 'Content-Type': 'application/json' });
+  const ascii = json.replaceAll(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  return c.body(`${callback}(${ascii})`, 200, { 'Content-Type': 'application/javascript' });
 }
 
-export const JSON_HEADERS: Reply['headers'] = headersFor('application/json');
-
-export function json(body: unknown, status = 200): Reply {
-  return { status, headers: JSON_HEADERS, body: JSON.stringify(body) };
-}
-
-export function ok(body: object): Reply {
-  return json({ status: 'ok', ...body });
+export function ok(c: Context, body: object = {}): Response {
+  return sendJson(c, JSON.stringify({ status: 'ok', ...body }));
 }
 
 export function okSchema<Shape extends z.ZodRawShape>(
   shape: Shape,
 ): z.ZodObject<Shape & { status: z.ZodLiteral<'ok'> }> {
   return z.object({ status: z.literal('ok'), ...shape });
-}
-
-export function withHeaders(reply: Reply, headers: Reply['headers']): Reply {
-  return { ...reply, headers: { ...reply.headers, ...headers } };
 }
 
 export const failureSchema = z.object({
@@ -43,64 +40,61 @@ export const failureSchema = z.object({
 /** Sixpack's words, which it uses for any store. */
 export const STORE_UNAVAILABLE = 'redis is not available';
 
-export function failed(status: number, message: string, details: JsonObject = {}): Reply {
-  return json({ status: 'failed', message, ...details }, status);
+export function failed(c: Context, status: ContentfulStatusCode, message: string, errors: FieldError[] = []): Response {
+  const body = { status: 'failed', message, ...(errors.length > 0 && { errors }), ...c.get('fallback') };
+  return sendJson(c, JSON.stringify(body), status);
 }
 
-/** The reply for anything that a route throws. */
-export function failureOf({ report }: Core, error: unknown, details: JsonObject = {}): Reply {
+/** What may be said of anything that a route throws. It sets the headers that go with that. */
+export function explain(
+  error: unknown,
+  c: Context,
+): [status: ContentfulStatusCode, message: string, errors?: FieldError[]] {
   if (error instanceof Refusal) {
-    const reply = failed(error.status, error.message, {
-      ...(error.errors.length > 0 && { errors: error.errors }),
-      ...details,
-    });
-    return error.status === 401
-      ? withHeaders(reply, { 'WWW-Authenticate': 'Bearer realm="sixpack", Basic realm="sixpack"' })
-      : reply;
+    if (error.status === 401) c.header('WWW-Authenticate', 'Bearer realm="sixpack", Basic realm="sixpack"');
+    return [error.status, error.message, error.errors];
   }
-  report(error);
-  if (error instanceof StoreUnavailable)
-    return withHeaders(failed(503, STORE_UNAVAILABLE, details), { 'Retry-After': '1' });
-  return failed(500, 'an internal error has occurred', details);
+  if (!(error instanceof StoreUnavailable)) return [500, 'an internal error has occurred'];
+  c.header('Retry-After', '1');
+  return [503, STORE_UNAVAILABLE];
+}
+
+export function failureOf(error: unknown, c: Context): Response {
+  return failed(c, ...explain(error, c));
 }
 
 export function etagOf(content: string | Uint8Array): string {
   return `W/"${hash('sha1', content, 'base64url')}"`;
 }
 
-export function hasCopy(call: Call, etag: string): boolean {
-  return call.header('if-none-match')?.includes(etag.slice('W/'.length)) ?? false;
+export function hasCopy(c: Context, etag: string): boolean {
+  return c.req.header('if-none-match')?.includes(etag.slice('W/'.length)) ?? false;
 }
 
-function accepts(call: Call, encoding: string): boolean {
-  return (call.header('accept-encoding') ?? '').split(',').some((offer) => {
-    const [name, quality = 'q=1'] = offer.split(';').map((part) => part.trim().toLowerCase());
-    return name === encoding && Number(quality.slice(2)) > 0;
-  });
-}
+type Content = string | Buffer<ArrayBuffer>;
+const ENCODINGS = ['br', 'gzip'];
 
 /** Serves content that is fixed while the process lives: loaded and compressed on first use, with an ETag. */
-export function staticReply(load: () => Reply['body'], headers: Reply['headers']): (call: Call) => Reply {
-  let prepared: ({ etag: string } & Record<'identity' | 'br' | 'gzip', Reply['body']>) | undefined;
-  return (call) => {
-    if (!prepared) {
+export function fixedReply(type: string, load: () => Content, headers: Record<string, string> = {}): Handler {
+  let etag = '';
+  let bodies: Record<string, Content> | undefined;
+  return (c) => {
+    if (!bodies) {
       const identity = load();
       // Brotli's best takes a moment on large files, which the event loop cannot spare.
       const params = { [constants.BROTLI_PARAM_QUALITY]: identity.length > 20_000 ? 5 : 11 };
-      prepared = {
-        etag: etagOf(identity),
-        identity,
-        br: brotliCompressSync(identity, { params }),
-        gzip: gzipSync(identity, { level: 9 }),
-      };
+      etag = etagOf(identity);
+      bodies = { identity, br: brotliCompressSync(identity, { params }), gzip: gzipSync(identity, { level: 9 }) };
     }
-    const common = { ...headers, ETag: prepared.etag, Vary: 'Accept-Encoding' };
-    if (hasCopy(call, prepared.etag)) return { status: 304, headers: common, body: '' };
-    const encoding = (['br', 'gzip'] as const).find((each) => accepts(call, each));
-    return {
-      status: 200,
-      headers: encoding ? { ...common, 'Content-Encoding': encoding } : common,
-      body: prepared[encoding ?? 'identity'],
-    };
+    const all = { 'Content-Type': type, 'Cache-Control': 'no-cache', ...headers, ETag: etag, Vary: 'Accept-Encoding' };
+    if (hasCopy(c, etag)) return c.body(null, 304, all);
+    const encoding = accepts(c, {
+      header: 'Accept-Encoding',
+      supports: ENCODINGS,
+      default: 'identity',
+      match: (offers) => ENCODINGS.find((each) => offers.some(({ type, q }) => type === each && q > 0)) ?? 'identity',
+    });
+    if (encoding !== 'identity') c.header('Content-Encoding', encoding);
+    return c.body(bodies[encoding] ?? '', 200, all);
   };
 }

@@ -1,54 +1,77 @@
-import type { z } from 'zod';
-import type { Caller } from '../visitors/proxies.ts';
+import type { Context, Env, Hono, MiddlewareHandler } from 'hono';
+import { z } from 'zod';
+import { parseOrRefuse } from '../support/schemas.ts';
+import { readJsonBody } from './body.ts';
+import { readQuery } from './parameters.ts';
 
-/** A request, whether Node's server or a `fetch` handler received it. */
-export interface Call extends Caller {
-  method: string;
-  /** Without the `?`. */
-  query: string;
-  /** The `:name` parts of the route's path. */
-  params: Record<string, string>;
-  /** Only a proxy still speaks HTTP/1.0. */
-  isHttp10: boolean;
-  isHttps: boolean;
-  chunks(): AsyncIterable<Uint8Array> | null;
-}
-
-export interface Reply {
-  status: number;
-  headers: Readonly<Record<string, string>>;
-  body: string | Uint8Array<ArrayBuffer>;
-}
-
-export type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
-
-/** What the OpenAPI document says of a route. */
-export interface RouteDoc {
-  summary: string;
-  /** In the query; for a visitor route's POST, in the body. */
-  parameters?: z.ZodObject;
-  body?: z.ZodType;
-  /** A schema for JSON, and otherwise the media type. */
-  reply: z.ZodType | string;
-  /** The form of its errors, where that is not the usual one. */
-  error?: z.ZodType;
-}
-
-export interface Route {
+/** What a route says of itself. Validation, OpenAPI, the guard, CORS and the metrics all go by it. */
+export interface Declaration<Query extends z.ZodRawShape = z.ZodRawShape, Body = unknown> {
   /** In metrics, and as the operation's id. */
   name: string;
-  /** GET brings HEAD with it. */
-  methods: Method[];
-  /** As Hono writes them: `/experiments/:name`. */
-  path: string;
-  /**
-   * `visitor` and `public` routes are open to all, with CORS. `admin` routes need the guard's consent.
-   * `page` routes are the dashboard's, which asks the guard itself so as to answer in HTML.
-   */
-  access: 'visitor' | 'public' | 'admin' | 'page';
-  /** Absent only for the dashboard's pages, which are not an interface. */
-  doc?: RouteDoc;
-  /** Added to the refusal of another method. */
-  usage?(call: Call): string;
-  handle(call: Call): Promise<Reply> | Reply;
+  /** `admin` needs the guard's consent. The others are open to all. */
+  access: 'admin' | 'visitor' | 'public';
+  /** Only the dashboard's own pages call it, so it has no CORS and is not in the API reference. */
+  internal?: boolean;
+  summary?: string;
+  /** For a visitor route's POST, these are in the body. */
+  query?: Query;
+  body?: z.ZodType<Body>;
+  /** A schema for JSON, and otherwise the media type. */
+  reply?: z.ZodType | string;
+  /** The form of its errors, and what answers them, where that is not the usual JSON. */
+  error?: z.ZodType;
+  onError?(error: Error, c: Context): Response | Promise<Response>;
+  /** What follows curl's address, in the example that a wrong method is answered with. */
+  example?: string;
+}
+
+declare module 'hono' {
+  interface ContextVariableMap {
+    route: Route | undefined;
+    hasToken: boolean | undefined;
+    /** The function that JSON is to be handed to, as JSONP. */
+    callback: unknown;
+    /** What a failure offers to fall back on. */
+    fallback: object | undefined;
+  }
+}
+
+export type Route = Declaration & { method: string; path: string };
+export type Validating<Out extends object> = MiddlewareHandler<Env, string, { out: Out }>;
+
+const declarations = new WeakMap<object, Declaration>();
+
+export function declared<Handler extends object>(declaration: Declaration, middleware: Handler): Handler {
+  declarations.set(middleware, declaration);
+  return middleware;
+}
+
+/** Goes ahead of a route's handler, which then finds its input in `c.req.valid('query')` and `c.req.valid('json')`. */
+export function describe<Query extends z.ZodRawShape, Body>(
+  declaration: Declaration<Query, Body>,
+): Validating<{ query: z.output<z.ZodObject<Query>>; json: Body }> {
+  const { query, body } = declaration;
+  const querySchema = query && z.object(query);
+  return declared(declaration, async (c, next) => {
+    if (querySchema) c.req.addValidatedData('query', parseOrRefuse(querySchema, readQuery(c)));
+    if (body) c.req.addValidatedData('json', parseOrRefuse(body, await readJsonBody(c)) as object);
+    await next();
+  });
+}
+
+/** The same, for an administrator's route. */
+export function admin<Query extends z.ZodRawShape, Body>(
+  declaration: Omit<Declaration<Query, Body>, 'access'>,
+): ReturnType<typeof describe<Query, Body>> {
+  return describe({ ...declaration, access: 'admin' });
+}
+
+/** Nothing, for a handler or for other middleware. */
+export function routeOf({ handler, method, path }: Hono['routes'][number]): Route | undefined {
+  const declaration = declarations.get(handler);
+  return declaration && { ...declaration, method, path };
+}
+
+export function routesOf(app: Hono): Route[] {
+  return app.routes.flatMap((each) => routeOf(each) ?? []);
 }

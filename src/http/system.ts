@@ -1,52 +1,42 @@
+import { Hono } from 'hono';
+import { Registry } from 'prom-client';
 import { z } from 'zod';
-import type { Core } from '../core/core.ts';
+import type { StoreHealth } from '../store/health.ts';
 import { readAsset, VERSION } from '../support/package.ts';
-import { adminRoute } from './admin/route.ts';
-import { firstValues, parseQuery } from './parameters.ts';
-import { failed, headersFor, ok, okSchema, STORE_UNAVAILABLE, staticReply } from './replies.ts';
-import type { Route } from './route.ts';
-import { asJsonp } from './visitor/route.ts';
+import { readQuery } from './parameters.ts';
+import { failed, fixedReply, ok, okSchema, STORE_UNAVAILABLE } from './replies.ts';
+import { admin, describe } from './route.ts';
 
 /** `scrape` gives the metrics of the whole service, which may be several processes. */
-export function systemRoutes({ health, metrics }: Core, scrape: () => Promise<string>): Route[] {
-  return [
-    {
+export function systemRoutes(health: StoreHealth, scrape: () => Promise<string>): Hono {
+  const app = new Hono();
+  app.get(
+    '/_status',
+    describe({
       name: 'status',
-      methods: ['GET'],
-      path: '/_status',
       access: 'public',
-      doc: {
-        summary: '200 while the store accepts writes, and otherwise 500',
-        reply: okSchema({ version: z.string() }),
-      },
-      async handle(call) {
-        const reply = await health.check().then(
-          () => ok({ version: VERSION }),
-          () => failed(500, STORE_UNAVAILABLE),
-        );
-        return asJsonp(reply, firstValues(parseQuery(call.query)).callback);
-      },
-    },
-    {
-      name: 'script',
-      methods: ['GET'],
-      path: '/sixpack.js',
-      access: 'public',
-      doc: { summary: 'The browser script', reply: 'application/javascript' },
-      handle: staticReply(() => readAsset('sixpack.js'), {
-        ...headersFor('application/javascript; charset=utf-8'),
-        // A page waits for this script, so a cached copy should serve while the service is slow or away.
-        'Cache-Control': 'public, max-age=600, stale-while-revalidate=86400, stale-if-error=604800',
-        'Cross-Origin-Resource-Policy': 'cross-origin',
-      }),
-    },
-    adminRoute({
-      name: 'metrics',
-      method: 'GET',
-      path: '/metrics',
-      summary: 'Prometheus metrics',
-      reply: 'text/plain',
-      handle: async () => ({ status: 200, headers: headersFor(metrics.registry.contentType), body: await scrape() }),
+      summary: '200 while the store accepts writes, and otherwise 500',
+      reply: okSchema({ version: z.string() }),
     }),
-  ];
+    (c) => {
+      c.set('callback', readQuery(c).callback);
+      return health.check().then(
+        () => ok(c, { version: VERSION }),
+        () => failed(c, 500, STORE_UNAVAILABLE),
+      );
+    },
+  );
+  app.get(
+    '/sixpack.js',
+    describe({ name: 'script', access: 'public', summary: 'The browser script', reply: 'application/javascript' }),
+    fixedReply('application/javascript; charset=utf-8', () => readAsset('sixpack.js'), {
+      // A page waits for this script, so a cached copy should serve while the service is slow or away.
+      'Cache-Control': 'public, max-age=600, stale-while-revalidate=86400, stale-if-error=604800',
+      'Cross-Origin-Resource-Policy': 'cross-origin',
+    }),
+  );
+  app.get('/metrics', admin({ name: 'metrics', summary: 'Prometheus metrics', reply: 'text/plain' }), async (c) =>
+    c.body(await scrape(), 200, { 'Content-Type': Registry.PROMETHEUS_CONTENT_TYPE }),
+  );
+  return app;
 }

@@ -2,6 +2,8 @@ import { readJson, updateJson } from '../store/documents.ts';
 import type { Store } from '../store/store.ts';
 import { coalesce } from '../support/async.ts';
 import { LIMITS } from '../support/limits.ts';
+import type { Rollup } from '../visitors/rollups.ts';
+import type { Visitor } from '../visitors/visitor.ts';
 import { FIRST_TABLE_CODE, FIXED, type Label, Vocabulary } from './vocabulary.ts';
 
 const OVERFLOW = 'other';
@@ -64,19 +66,19 @@ export class Labels {
     return (await this.codeIf(kind, value, always)) as number;
   }
 
-  /** The code of a rollup value, or of `other` once its kind is full, if that needs no call to the store. */
-  knownRollupCode(kind: string, value: string): number | undefined {
-    return (
-      this.code(kind, value) ?? (this.#table.count(kind) >= LIMITS.rollupValues ? this.code(kind, OVERFLOW) : undefined)
-    );
+  /** The codes of the visitor's rollup values, or of `other` for a kind that is full. */
+  rollupCodes(rollups: Rollup[], visitor: Visitor): Promise<number[]> {
+    const codes: (number | Promise<number>)[] = [];
+    for (const rollup of rollups) {
+      const value = rollup.valueOf(visitor);
+      if (value !== undefined) codes.push(this.code(rollup.name, value) ?? this.#newRollupCode(rollup.name, value));
+    }
+    return Promise.all(codes);
   }
 
-  async rollupCode(kind: string, value: string): Promise<number> {
-    return (
-      this.knownRollupCode(kind, value) ??
-      (await this.codeIf(kind, value, withinRollupLimit)) ??
-      this.intern(kind, OVERFLOW)
-    );
+  async #newRollupCode(kind: string, value: string): Promise<number> {
+    const isFull = this.#table.count(kind) >= LIMITS.rollupValues;
+    return (isFull ? undefined : await this.codeIf(kind, value, withinRollupLimit)) ?? this.intern(kind, OVERFLOW);
   }
 
   async #append(): Promise<void> {

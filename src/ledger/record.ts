@@ -45,6 +45,10 @@ export function isEntry(record: ClientRecord | undefined): record is Entry {
   return record !== undefined && 'alternative' in record;
 }
 
+export function isCounted(record: ClientRecord | undefined): record is Entry {
+  return isEntry(record) && !record.awaitingPixel;
+}
+
 // The stored form is `HEAD;GOAL;GOAL=VALUE#EVENTS` or `!FRACTION`. HEAD and GOAL are packed whole numbers:
 // five bits a character, lowest first, from the alphabet's second half while more follow.
 

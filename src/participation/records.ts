@@ -1,55 +1,29 @@
+import { z } from 'zod';
 import { CONTROL } from '../assignment/decide.ts';
-import type { Core } from '../core/core.ts';
+import type { Catalog } from '../experiments/catalog.ts';
 import type { Experiment } from '../experiments/experiment.ts';
-import { eraseClaim } from '../ledger/claims.ts';
 import type { Labels } from '../ledger/labels.ts';
 import { erase, type Operation, read } from '../ledger/operations.ts';
 import { type ClientRecord, isEntry } from '../ledger/record.ts';
 import { dateOf } from '../support/calendar.ts';
-import { ALL_EXPERIMENTS, claimKey } from './groups.ts';
-import { siteKey } from './site.ts';
-import { updateRecord } from './update-record.ts';
-import { onFreshCopy } from './visit.ts';
+import type { Groups } from './groups.ts';
+import type { SiteWide } from './site-wide.ts';
 
-export interface GoalReached {
-  goal: string | null;
-  date: string;
-  events: number;
-  value: number;
-}
+export const goalsReachedSchema = z.array(
+  z.object({ goal: z.string().nullable(), date: z.string(), events: z.number(), value: z.number() }),
+);
+export const assignmentSchema = z.object({
+  experiment: z.string(),
+  alternative: z.string(),
+  reason: z.string(),
+  counted: z.boolean(),
+  date: z.string().nullable(),
+  goals: goalsReachedSchema,
+});
+type GoalsReached = z.infer<typeof goalsReachedSchema>;
+type ClientAssignment = z.infer<typeof assignmentSchema>;
 
-export interface ClientAssignment {
-  experiment: string;
-  alternative: string;
-  reason: string;
-  counted: boolean;
-  date: string | null;
-  goals: GoalReached[];
-}
-
-/** Applies an operation to the client's record in every experiment, in one batch. Resolves to the records found. */
-async function inEveryExperiment(
-  core: Core,
-  clientId: string,
-  operation: Operation,
-): Promise<[Experiment, ClientRecord][]> {
-  await core.catalog.refresh();
-  const names = core.catalog
-    .all()
-    .map(({ name }) => name)
-    .sort();
-  const found = names.map((name) =>
-    onFreshCopy(core, name, async (): Promise<[Experiment, ClientRecord][]> => {
-      const experiment = core.catalog.cached(name);
-      if (!experiment || experiment.state === 'archived') return [];
-      const { before } = await updateRecord(experiment, clientId, operation);
-      return before ? [[experiment, before]] : [];
-    }),
-  );
-  return (await Promise.all(found)).flat();
-}
-
-function goalsOf(record: ClientRecord | undefined, labels: Labels): Promise<GoalReached[]> {
+function goalsOf(record: ClientRecord | undefined, labels: Labels): Promise<GoalsReached> {
   const goals = isEntry(record) ? record.goals : [];
   return Promise.all(
     goals.map(async ({ goal, day, events, value }) => ({
@@ -74,27 +48,40 @@ async function describe([experiment, record]: [Experiment, ClientRecord]): Promi
   };
 }
 
-export async function lookUpClient(
-  core: Core,
-  clientId: string,
-): Promise<{ assignments: ClientAssignment[]; site_goals: GoalReached[] }> {
-  const [records, site] = await Promise.all([
-    inEveryExperiment(core, clientId, read),
-    core.site.overall.update(siteKey(clientId), read),
-  ]);
-  return {
-    assignments: await Promise.all(records.map(describe)),
-    site_goals: await goalsOf(site.before, core.site.labels),
-  };
-}
+/** All that is stored about one client. */
+export class ClientRecords {
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly siteWide: SiteWide,
+    private readonly groups: Groups,
+  ) {}
 
-/** Removes every record of the client, and what they stood for from the totals. Resolves to the experiments it was in. */
-export async function eraseClient(core: Core, clientId: string): Promise<string[]> {
-  const records = await inEveryExperiment(core, clientId, erase);
-  const groups = new Set([ALL_EXPERIMENTS, ...core.catalog.all().flatMap(({ definition }) => definition.group ?? [])]);
-  await Promise.all([
-    ...(await core.site.all()).map((ledger) => ledger.update(siteKey(clientId), erase)),
-    ...[...groups].map((group) => eraseClaim(core.store, claimKey(group, clientId))),
-  ]);
-  return records.map(([{ name }]) => name);
+  async lookUp(clientId: string): Promise<{ assignments: ClientAssignment[]; site_goals: GoalsReached }> {
+    const [records, site] = await Promise.all([this.#everywhere(clientId, read), this.siteWide.read(clientId)]);
+    return {
+      assignments: await Promise.all(records.map(describe)),
+      site_goals: await goalsOf(site, this.siteWide.ledgers.labels),
+    };
+  }
+
+  /** Removes its records, and what they stood for from the totals. Resolves to the experiments that it was in. */
+  async erase(clientId: string): Promise<string[]> {
+    const records = await this.#everywhere(clientId, erase);
+    await Promise.all([this.siteWide.erase(clientId), this.groups.erase(clientId)]);
+    return records.map(([{ name }]) => name);
+  }
+
+  /** Applies an operation to the client's record in every experiment, in one batch. Resolves to the records found. */
+  async #everywhere(clientId: string, operation: Operation): Promise<[Experiment, ClientRecord][]> {
+    await this.catalog.refresh();
+    const names = this.catalog.all().map(({ name }) => name);
+    const found = names.sort().map((name) =>
+      this.catalog.using(name, async (experiment): Promise<[Experiment, ClientRecord][]> => {
+        if (!experiment || experiment.state === 'archived') return [];
+        const { before } = await experiment.update(clientId, operation);
+        return before ? [[experiment, before]] : [];
+      }),
+    );
+    return (await Promise.all(found)).flat();
+  }
 }

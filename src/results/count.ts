@@ -1,13 +1,16 @@
 import { z } from 'zod';
-import type { Core } from '../core/core.ts';
-import { PLAIN } from '../experiments/goal-book.ts';
+import type { Settings } from '../config/settings.ts';
+import type { Experiment } from '../experiments/experiment.ts';
+import { type GoalBook, PLAIN } from '../experiments/goal-book.ts';
+import type { Lifecycle } from '../experiments/lifecycle.ts';
+import { refuseUnknownAlternative } from '../experiments/transitions.ts';
 import type { Counter } from '../ledger/counters.ts';
 import type { Ledger } from '../ledger/ledger.ts';
-import { SITE_ROLLUPS } from '../ledger/site.ts';
+import { SITE_ROLLUPS, type SiteLedgers } from '../ledger/site.ts';
 import { TABLES } from '../store/store.ts';
 import type { Period } from '../support/calendar.ts';
 import { invalidField } from '../support/errors.ts';
-import { fold, quote } from '../support/text.ts';
+import { fold } from '../support/text.ts';
 import { figuresOf, type GoalCode } from './figures.ts';
 import { readTotals, refuseUnknownRollup } from './report.ts';
 import { byPeriod, byRollup, type RollupSlice } from './slices.ts';
@@ -36,6 +39,13 @@ export interface CountQuery {
   by?: string | undefined;
 }
 
+export interface CountSources {
+  lifecycle: Lifecycle;
+  site: SiteLedgers;
+  siteGoals: GoalBook;
+  settings: Pick<Settings, 'host_map'>;
+}
+
 /** Where a count's counters come from. */
 interface Scope {
   ledger: Ledger | undefined;
@@ -46,23 +56,19 @@ interface Scope {
   slices?: RollupSlice[];
 }
 
-function amountsOf(counters: Counter[], goal: GoalCode): z.infer<typeof amountsSchema> {
+function amountsOf(counters: Counter[], goal: GoalCode): Count {
   const { conversions, events, value } = figuresOf(counters, goal);
   return { clients: conversions, events, value: value.sum };
 }
 
 async function experimentScope(
-  core: Core,
-  name: string,
+  experiment: Experiment,
   { goal = PLAIN, alternative, site, period, by }: CountQuery,
 ): Promise<Scope> {
-  const experiment = await core.lifecycle.get(name);
-  const { ledger, definition, alternatives } = experiment;
+  const { ledger, definition } = experiment;
   refuseUnknownRollup(by, definition.rollups);
+  refuseUnknownAlternative(definition, alternative);
   const index = experiment.indexOf(alternative);
-  if (alternative !== undefined && index === undefined) {
-    throw invalidField('alternative', `must be one of ${alternatives.map((each) => quote(each.name)).join(', ')}`);
-  }
   const totals = await readTotals(experiment);
   const scope = {
     ledger,
@@ -80,7 +86,7 @@ async function experimentScope(
 }
 
 async function siteScope(
-  { site: ledgers, siteGoals, settings }: Core,
+  { site: ledgers, siteGoals, settings }: CountSources,
   { goal = PLAIN, alternative, site, by }: CountQuery,
 ): Promise<Scope> {
   if (alternative !== undefined) throw invalidField('alternative', 'needs an experiment');
@@ -97,11 +103,13 @@ async function siteScope(
 }
 
 /** How many clients reached a goal, how often, and with what value: site-wide, or in one experiment. */
-export async function count(core: Core, query: CountQuery): Promise<Count> {
+export async function count(sources: CountSources, query: CountQuery): Promise<Count> {
   const { experiment, period, by } = query;
-  const scope = await (experiment === undefined ? siteScope(core, query) : experimentScope(core, experiment, query));
+  const scope = await (experiment === undefined
+    ? siteScope(sources, query)
+    : experimentScope(await sources.lifecycle.get(experiment), query));
   const { ledger, goal, totals, includes = () => true } = scope;
-  const measure = (counters: Counter[]): z.infer<typeof amountsSchema> => amountsOf(counters.filter(includes), goal);
+  const measure = (counters: Counter[]): Count => amountsOf(counters.filter(includes), goal);
   const isActive = ({ clients, events }: Count): boolean => clients !== 0 || events !== 0;
 
   const result: Count = measure(totals);

@@ -40,19 +40,10 @@ export function infer(
   const goal = goals.knownCode(goalName);
   const metric = metricOf(goals.goal(goalName));
   // A bandit's shares drift within a period, so once it is switched off its participants cannot enter a fair test.
-  const randomized = samplesByPeriod(
-    experiment,
-    totals.filter(({ cohort }) => cohort === RANDOM || (isBandit && cohort === BANDIT)),
-    goal,
-  );
-  const periods =
-    population === 'all'
-      ? samplesByPeriod(
-          experiment,
-          totals.filter(({ cohort }) => cohort !== REPEAT),
-          goal,
-        )
-      : randomized;
+  const byChance = totals.filter(({ cohort }) => cohort === RANDOM || (isBandit && cohort === BANDIT));
+  const firstEntries = totals.filter(({ cohort }) => cohort !== REPEAT);
+  const randomized = samplesByPeriod(experiment, byChance, goal);
+  const periods = population === 'all' ? samplesByPeriod(experiment, firstEntries, goal) : randomized;
 
   const splits = stored.periods.map(({ shares }, period) => ({
     weights: shares,

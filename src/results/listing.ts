@@ -1,13 +1,14 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Core } from '../core/core.ts';
+import type { Catalog } from '../experiments/catalog.ts';
 import type { Experiment, State } from '../experiments/experiment.ts';
+import type { Lifecycle } from '../experiments/lifecycle.ts';
 import { MEASURES } from '../ledger/counters.ts';
 import { TABLES } from '../store/store.ts';
 import { chunks } from '../support/collections.ts';
 import { invalidField, Refusal } from '../support/errors.ts';
 import { fold } from '../support/text.ts';
 import { totalOf } from './figures.ts';
-import { type Summary, summarize } from './summary.ts';
+import type { Summarize, Summary } from './summary.ts';
 
 const READ_AT_ONCE = 20;
 /** An experiment that a scanner made has the scanner as its only participant. */
@@ -46,12 +47,16 @@ function positionOf({ stored, name }: Experiment): string {
 }
 
 /** Newest first. A cursor is a position, so a page stays right while experiments come and go. */
-export async function listExperiments(core: Core, { state, q = '', limit, cursor }: ListQuery): Promise<Listing> {
+export async function listExperiments(
+  catalog: Catalog,
+  summarize: Summarize,
+  { state, q = '', limit, cursor }: ListQuery,
+): Promise<Listing> {
   const after = cursor && Buffer.from(cursor, 'base64url').toString();
   if (cursor && !/^\d{4}-\S+Z ./.test(after ?? ''))
     throw invalidField('cursor', 'must be the next_cursor of an earlier page');
-  await core.catalog.refresh();
-  const matching = core.catalog
+  await catalog.refresh();
+  const matching = catalog
     .all()
     .filter(
       (each) =>
@@ -61,14 +66,14 @@ export async function listExperiments(core: Core, { state, q = '', limit, cursor
   const remaining = after ? matching.filter((each) => positionOf(each) < after) : matching;
   const last = remaining.length > limit ? remaining[limit - 1] : undefined;
   return {
-    experiments: await mapExperiments(remaining.slice(0, limit), (each) => summarize(core, each)),
+    experiments: await mapExperiments(remaining.slice(0, limit), summarize),
     total: matching.length,
     next_cursor: last ? Buffer.from(positionOf(last)).toString('base64url') : null,
   };
 }
 
 /** Those that /participate created, that no administrator has touched, and that have next to no traffic. */
-export async function unusedExperiments({ catalog }: Core): Promise<string[]> {
+export async function unusedExperiments(catalog: Catalog): Promise<string[]> {
   await catalog.refresh();
   const untouched = catalog.all().filter(({ stored }) => stored.origin === 'participate' && stored.revision === 1);
   const unused = await mapExperiments(untouched, async ({ name, ledger }) => {
@@ -79,10 +84,10 @@ export async function unusedExperiments({ catalog }: Core): Promise<string[]> {
   return unused.flat().sort();
 }
 
-export async function deleteUnusedExperiments(core: Core): Promise<string[]> {
-  const names = await unusedExperiments(core);
+export async function deleteUnusedExperiments(catalog: Catalog, lifecycle: Lifecycle): Promise<string[]> {
+  const names = await unusedExperiments(catalog);
   for (const name of names) {
-    await core.lifecycle.delete(name).catch((error: unknown) => {
+    await lifecycle.delete(name).catch((error: unknown) => {
       // Somebody else has just deleted it.
       if (!(error instanceof Refusal)) throw error;
     });

@@ -99,22 +99,8 @@ function placedBy({ ledger }: Experiment, counters: Counter[], goal: GoalCode): 
   return Object.fromEntries(cohorts.filter(([, { participants }]) => participants > 0));
 }
 
-function onTheWire({
-  baseline,
-  difference,
-  lift,
-  interval,
-  p,
-  fixedHorizon,
-}: Comparison): z.infer<typeof comparisonSchema> {
-  return {
-    baseline,
-    difference,
-    lift,
-    interval,
-    p_value: p,
-    fixed_horizon: { z: fixedHorizon.z, p_value: fixedHorizon.p },
-  };
+function onTheWire({ p, cautiousP: _, fixedHorizon, ...figures }: Comparison): z.infer<typeof comparisonSchema> {
+  return { ...figures, p_value: p, fixed_horizon: { z: fixedHorizon.z, p_value: fixedHorizon.p } };
 }
 
 /** An experiment's results. It reads counters only, so it costs the same for any number of participants. */
@@ -145,6 +131,7 @@ export async function reportOn(experiment: Experiment, query: ReportQuery): Prom
     alternatives: perAlternative(experiment, totals, goal).map((figures, index) => {
       const compared = pool(periods.flatMap((samples) => samples[index] ?? []));
       const comparison = comparisons[index];
+      const own = totals.filter(({ alternative }) => alternative === index);
       return {
         ...figures,
         is_control: index === 0,
@@ -153,11 +140,7 @@ export async function reportOn(experiment: Experiment, query: ReportQuery): Prom
           conversions: compared.conversions,
           mean: meanOf(compared, metric),
         },
-        placed_by: placedBy(
-          experiment,
-          totals.filter(({ alternative }) => alternative === index),
-          goal,
-        ),
+        placed_by: placedBy(experiment, own, goal),
         probability_best: chances[index] ?? null,
         comparison: comparison ? onTheWire(comparison) : null,
       };

@@ -1,12 +1,11 @@
 import { z } from 'zod';
-import type { Core } from '../core/core.ts';
 import type { Experiment } from '../experiments/experiment.ts';
 import { gStatistic } from '../statistics/compare.ts';
 import { EMPTY } from '../statistics/sample.ts';
 import { PERIODS } from '../support/calendar.ts';
-import { at } from '../support/collections.ts';
+import { at, sum } from '../support/collections.ts';
 import { type Report, type ReportQuery, reportOn } from './report.ts';
-import { summarize, summarySchema } from './summary.ts';
+import { type Summarize, summarySchema } from './summary.ts';
 
 const NOT_APPLICABLE = 'N/A';
 const FEWEST_CONVERSIONS = 20;
@@ -52,11 +51,11 @@ function testStatistic({ alternatives }: Report, index: number): number | typeof
 
 /** An experiment as Sixpack's read API shows it. */
 export async function sixpackView(
-  core: Core,
+  summarize: Summarize,
   experiment: Experiment,
-  query: ReportQuery,
+  { period, kpi }: Pick<ReportQuery, 'period'> & { kpi?: string | undefined },
 ): Promise<z.infer<typeof sixpackViewSchema>> {
-  const [summary, report] = await Promise.all([summarize(core, experiment), reportOn(experiment, query)]);
+  const [summary, report] = await Promise.all([summarize(experiment), reportOn(experiment, { period, goal: kpi })]);
   const alternatives = report.alternatives.map(
     ({ name, participants, conversions, conversion_rate: rate, is_control }, index) => {
       const statistic = testStatistic(report, index);
@@ -83,7 +82,7 @@ export async function sixpackView(
   );
   return {
     ...summary,
-    total_conversions: alternatives.reduce((total, { completed_count }) => total + completed_count, 0),
+    total_conversions: sum(alternatives.map((each) => each.completed_count)),
     period: report.period,
     has_winner: experiment.winner !== undefined,
     kpis: report.goals,

@@ -1,9 +1,10 @@
 import { z } from 'zod';
-import type { Core } from '../core/core.ts';
 import { writeDefinition } from '../experiments/definition/definition.ts';
 import { type Experiment, STATES } from '../experiments/experiment.ts';
+import type { Fractions } from '../experiments/fractions.ts';
 import { ORIGINS } from '../experiments/stored.ts';
 import { MEASURES } from '../ledger/counters.ts';
+import type { Calendar } from '../support/calendar.ts';
 import { sampleOf, totalOf } from './figures.ts';
 import { infer } from './inference.ts';
 import { readTotals } from './report.ts';
@@ -34,7 +35,9 @@ export const summarySchema = z
 
 export type Summary = z.infer<typeof summarySchema>;
 
-export async function summarize({ calendar, fractions }: Core, experiment: Experiment): Promise<Summary> {
+export type Summarize = (experiment: Experiment) => Promise<Summary>;
+
+export async function summarize(calendar: Calendar, fractions: Fractions, experiment: Experiment): Promise<Summary> {
   const { stored, definition, goals } = experiment;
   const [totals, fraction] = await Promise.all([readTotals(experiment), fractions.shown(experiment)]);
   const { participants, conversions } = sampleOf(totals, goals.knownCode(goals.primary));

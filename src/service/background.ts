@@ -1,7 +1,7 @@
-import type { Core } from '../core/core.ts';
 import { applyFileExperiments } from '../experiments/from-file.ts';
 import { refreshBandits } from '../results/bandits.ts';
 import { repeat, within } from '../support/async.ts';
+import type { Core } from './core.ts';
 
 const CATALOG_MS = 250;
 const BANDITS_MS = 1000;
@@ -10,7 +10,7 @@ const LONGEST_START_MS = 10_000;
 
 /** Starts what runs apart from requests. Resolves, once the first attempt to load is over, to a function that stops it all. */
 export async function startBackground(core: Core): Promise<() => void> {
-  const { catalog, health, lifecycle, sweeper, settings, defaults, log, report } = core;
+  const { catalog, health, lifecycle, sweeper, settings, log, report } = core;
   let isLoaded = false;
 
   async function keepUp(): Promise<void> {
@@ -30,7 +30,7 @@ export async function startBackground(core: Core): Promise<() => void> {
         "This database holds Sixpack's experiments, which are not read. Bring them over with: sixpack import-sixpack --from REDIS_URL",
       );
     }
-    await applyFileExperiments({ experiments: settings.experiments, defaults, catalog, lifecycle, log });
+    await applyFileExperiments(settings.experiments, catalog, lifecycle, log);
     isLoaded = true;
   }
 

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
-import { createServer, STATUS_CODES } from 'node:http';
+import { createServer, type RequestListener, STATUS_CODES } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { Duplex } from 'node:stream';
-import type { Listener } from '../http/adapters.ts';
-import { failed } from '../http/replies.ts';
+import { getRequestListener } from '@hono/node-server';
+import type { Hono } from 'hono';
 import { messageOf, SetupError } from '../support/errors.ts';
 
 const HEADER_BYTES = 64 * 1024;
@@ -20,13 +20,15 @@ const UNREADABLE: Record<string, [status: number, message: string]> = {
   HPE_INVALID_URL: [400, 'the URL has a character that must be percent-encoded'],
 };
 
+const failure = (message: string): string => JSON.stringify({ status: 'failed', message });
+
 /** Node would answer a request that it cannot parse with an empty body. */
 function refuseUnreadable(error: NodeJS.ErrnoException, socket: Duplex): void {
   const [status, message] = UNREADABLE[error.code ?? ''] ?? [
     400,
     'the request is not valid HTTP; check that spaces in the URL are percent-encoded',
   ];
-  const { body } = failed(status, message);
+  const body = failure(message);
   const head = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nContent-Type: application/json\r\nContent-Length: ${body.length}\r\nConnection: close`;
   if (socket.writable) socket.end(`${head}\r\n\r\n${body}`);
   setTimeout(() => socket.destroy(), 500).unref();
@@ -41,13 +43,34 @@ function explain(error: unknown, host: string, port: number): string {
   return `cannot listen on host ${host}: ${messageOf(error)}`;
 }
 
+/** Stands in for a Host that no URL can hold. Health checkers often send none, or a bad one. */
+const NO_HOST = 'unknown.invalid';
+
+/** Only a process that is the service's own gets node-server's lighter `Request` and `Response` as its globals. */
+export function listenerOf(app: Hono, overrideGlobalObjects: boolean): RequestListener {
+  const headers = { 'Content-Type': 'application/json' };
+  const errorHandler = (): Response => new Response(failure('the URL cannot be read'), { status: 400, headers });
+  // Its clean-up would cut off a slow sender of a refused body after half a second, before it has read why.
+  const options = { overrideGlobalObjects, errorHandler, hostname: NO_HOST, autoCleanupIncoming: false };
+  const listener = getRequestListener(app.fetch, options);
+  const isUsable = (host = ''): boolean => /^[\w.:[\]-]*$/.test(host) && URL.canParse(`http://${host}`);
+  return (request, response) => {
+    if (!isUsable(request.headers.host)) request.headers.host = NO_HOST;
+    // A client's id may have a backslash, which node-server refuses in a path.
+    if (request.url?.includes('\\')) request.url = request.url.replaceAll('\\', '%5C');
+    if (request.url === '*') request.url = '/*';
+    void listener(request, response);
+  };
+}
+
 export interface Listening {
   url: string;
   /** Stops accepting, and resolves once the requests in flight are answered. */
   close(): Promise<void>;
 }
 
-export async function listen(listener: Listener, host: string, port: number): Promise<Listening> {
+export async function listen(app: Hono, host: string, port: number): Promise<Listening> {
+  const listener = listenerOf(app, true);
   let isClosing = false;
   const server = createServer(
     {
@@ -56,7 +79,6 @@ export async function listen(listener: Listener, host: string, port: number): Pr
       requestTimeout: REQUEST_TIMEOUT_MS,
       connectionsCheckingInterval: 1000,
       keepAliveTimeout: KEEP_ALIVE_MS,
-      // Health checkers often send none.
       requireHostHeader: false,
     },
     (request, response) => {

@@ -1,23 +1,21 @@
+import type { Context, Hono } from 'hono';
 import type { Settings } from '../config/settings.ts';
-import { type Core, openCore } from '../core/core.ts';
 import { referenceRoutes } from '../dashboard/reference.tsx';
 import { dashboardRoutes } from '../dashboard/routes.ts';
 import { statsdReporter } from '../events/statsd.ts';
-import { type FetchHandler, type Listener, toFetch, toListener } from '../http/adapters.ts';
 import { clientRoutes } from '../http/admin/clients.ts';
 import { experimentRoutes } from '../http/admin/experiments.ts';
 import { resultRoutes } from '../http/admin/results.ts';
+import { createApp } from '../http/app.ts';
 import { Guard } from '../http/guard.ts';
-import { createResponder } from '../http/responder.ts';
-import type { Route } from '../http/route.ts';
-import { createRouter } from '../http/router.ts';
 import { systemRoutes } from '../http/system.ts';
-import { convertRoute, trackRoutes } from '../http/visitor/convert.ts';
+import { goalRoutes } from '../http/visitor/convert.ts';
 import { visitReader } from '../http/visitor/input.ts';
 import { ofrepRoutes } from '../http/visitor/ofrep.ts';
-import { batchRoute, participateRoute } from '../http/visitor/participate.ts';
+import { participateRoutes } from '../http/visitor/participate.ts';
 import type { Log } from '../support/log.ts';
 import { startBackground } from './background.ts';
+import { type Core, openCore } from './core.ts';
 
 export interface ServiceOptions {
   settings: Settings;
@@ -30,54 +28,50 @@ export interface ServiceOptions {
   scrape?: (() => Promise<string>) | undefined;
   /** Shown at the top of every dashboard page. */
   notice?: string;
-  /** More to serve, as the demo does. */
-  extraRoutes?: Route[];
 }
 
 export interface Service {
   core: Core;
-  routes: Route[];
-  listener: Listener;
-  fetch: FetchHandler;
+  app: Hono;
   close(): Promise<void>;
 }
 
 /** The whole service, apart from listening. */
-export async function openService({
-  settings,
-  log,
-  localMode,
-  basePath = '',
-  scrape,
-  notice,
-  extraRoutes = [],
-}: ServiceOptions): Promise<Service> {
+export async function openService(options: ServiceOptions): Promise<Service> {
+  const { settings, log, localMode, basePath = '', scrape, notice } = options;
   const core = await openCore(settings, log);
+  const { catalog, metrics, report } = core;
+  const statsd = settings.metrics ? statsdReporter(settings.statsd_url, log) : undefined;
+
+  function onAnswered(c: Context, milliseconds: number): void {
+    // The route's path and not the request's, which can hold a client's id.
+    const { name = 'other', path = null } = c.get('route') ?? {};
+    const { status } = c.res;
+    metrics.request(name, status, milliseconds);
+    statsd?.request(name, status, milliseconds);
+    if (settings.access_log)
+      log.info({ method: c.req.method, path, status, ms: Math.round(milliseconds * 10) / 10 }, 'request');
+  }
+
   const guard = new Guard(settings, localMode);
   const visitOf = visitReader(core);
   const site = { basePath, notice };
-  const api = [
-    participateRoute(core, visitOf),
-    batchRoute(core, visitOf),
-    convertRoute(core, visitOf),
-    ...trackRoutes(core, visitOf),
-    ...experimentRoutes(core),
-    ...resultRoutes(core),
-    ...clientRoutes(core),
-    ...ofrepRoutes(core, visitOf),
-    ...systemRoutes(core, scrape ?? (() => core.metrics.registry.metrics())),
-  ];
-  const routes = [...api, ...referenceRoutes(site, api), ...dashboardRoutes(core, guard, site), ...extraRoutes];
+  const app = createApp({ settings, basePath, guard, report, onAnswered });
+  app.route('/', participateRoutes(visitOf, core));
+  app.route('/', goalRoutes(visitOf, core.converter, core.track));
+  // Ahead of `/experiments/:name`, which would also match `/experiments/NAME.json`.
+  app.route('/', resultRoutes(core));
+  app.route('/', experimentRoutes(catalog, core.lifecycle, core.summarize));
+  app.route('/', clientRoutes(core.clients));
+  app.route('/', ofrepRoutes(visitOf, catalog, core.participate));
+  app.route('/', systemRoutes(core.health, scrape ?? (() => metrics.registry.metrics())));
+  app.route('/', referenceRoutes(site, app));
+  app.route('/', dashboardRoutes(site, guard, core));
 
-  const statsd = settings.metrics ? statsdReporter(settings.statsd_url, log) : undefined;
-  const router = createRouter(routes, basePath);
-  const respond = createResponder(core, guard, statsd);
   const stopBackground = await startBackground(core);
   return {
     core,
-    routes,
-    listener: toListener(router, respond),
-    fetch: toFetch(router, respond),
+    app,
     async close() {
       stopBackground();
       await Promise.all([core.close(), statsd?.close()]);

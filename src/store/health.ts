@@ -7,6 +7,8 @@ const CHECK_TIMEOUT_MS = 800;
 
 /** Knows whether the store is working, and logs one line each time that changes. */
 export class StoreHealth {
+  /** Once the service is stopping, what fails is no news. */
+  isClosed = false;
   #up = true;
 
   constructor(
@@ -19,7 +21,8 @@ export class StoreHealth {
   }
 
   failed(error: unknown): void {
-    if (this.#up) this.log.error(`The store is unavailable (${this.store.description}): ${messageOf(error)}`);
+    if (this.#up && !this.isClosed)
+      this.log.error(`The store is unavailable (${this.store.description}): ${messageOf(error)}`);
     this.#up = false;
   }
 

@@ -44,3 +44,15 @@ export function createLog(level: (typeof LOG_LEVELS)[number]): Log {
     process.stdout.isTTY ? { write: printReadably } : process.stdout,
   );
 }
+
+/** Logs a warning once a minute for each topic, however often strangers bring it about. */
+export type WarnOnce = (topic: string, message: string) => void;
+
+export function onceAMinute(log: Log): WarnOnce {
+  const warnedAt = new Map<string, number>();
+  return (topic, message) => {
+    if (Date.now() - (warnedAt.get(topic) ?? 0) < 60_000) return;
+    warnedAt.set(topic, Date.now());
+    log.warn(message);
+  };
+}

@@ -1,4 +1,3 @@
-import type { Core } from '../core/core.ts';
 import type { Experiment } from '../experiments/experiment.ts';
 import { CLAIMS_SPACE } from '../ledger/claims.ts';
 import { asKept, isKept } from '../ledger/counters.ts';
@@ -8,8 +7,8 @@ import { readJson } from '../store/documents.ts';
 import type { Store } from '../store/store.ts';
 import { chunks } from '../support/collections.ts';
 import { SetupError } from '../support/errors.ts';
+import { type Data, describeExperiment, type OnProgress } from './common.ts';
 import { type Part, writeExport } from './export-file.ts';
-import { describeExperiment, type OnProgress } from './progress.ts';
 
 // Counters that records stand for are left out, and an import tallies them again. So an export taken under
 // traffic is consistent in itself. Labels and definitions only grow, so they are read after the records.
@@ -39,7 +38,7 @@ async function* labelsOf(store: Store, space: string): AsyncIterable<Part> {
 }
 
 async function* partsOfExperiment(
-  { store, catalog }: Core,
+  { store, catalog }: Data,
   { name, ledger, state }: Experiment,
   onProgress: OnProgress,
 ): AsyncIterable<Part> {
@@ -56,13 +55,13 @@ async function* partsOfExperiment(
 }
 
 /** Writes everything in the store to a file. Resolves to the number of experiments. */
-export async function exportStore(core: Core, path: string, onProgress: OnProgress): Promise<number> {
-  const { store, catalog, site } = core;
+export async function exportStore(data: Data, path: string, onProgress: OnProgress): Promise<number> {
+  const { store, catalog, site } = data;
   await catalog.refresh();
   const experiments = catalog.all();
 
   async function* parts(): AsyncIterable<Part> {
-    for (const experiment of experiments) yield* partsOfExperiment(core, experiment, onProgress);
+    for (const experiment of experiments) yield* partsOfExperiment(data, experiment, onProgress);
     for (const ledger of await site.all()) {
       yield* recordsOf(store, ledger.space, (records) => onProgress('site-wide goals', records));
       yield* countersOf(ledger, false);

@@ -1,17 +1,16 @@
 import { hash } from 'node:crypto';
-import type { Core } from '../core/core.ts';
+import type { Lifecycle } from '../experiments/lifecycle.ts';
 import { CLAIMS_SPACE, restoreClaim } from '../ledger/claims.ts';
-import { addAll } from '../ledger/counters.ts';
 import { Ledger } from '../ledger/ledger.ts';
 import { restore } from '../ledger/operations.ts';
 import { decodeRecord } from '../ledger/record.ts';
 import { isSiteSpace } from '../ledger/site.ts';
 import { readJson, updateJson } from '../store/documents.ts';
-import { type Amounts, TABLES } from '../store/store.ts';
+import { type Amounts, type Store, TABLES } from '../store/store.ts';
 import { SetupError } from '../support/errors.ts';
 import { randomId } from '../support/ids.ts';
+import { type Data, describeExperiment, type OnProgress } from './common.ts';
 import { type Part, readExport } from './export-file.ts';
-import { describeExperiment, type OnProgress } from './progress.ts';
 
 const SITE = 'site-wide goals';
 
@@ -48,7 +47,7 @@ async function survey(path: string): Promise<Contents> {
   }
 }
 
-async function hasSiteData({ store, site }: Core): Promise<boolean> {
+async function hasSiteData({ store, site }: Data): Promise<boolean> {
   const labels = await readJson<string[]>(store, 'labels', site.overall.space);
   return Boolean(labels?.length) || (await site.overall.counters(TABLES.totals)).length > 0;
 }
@@ -59,7 +58,8 @@ class Loader {
   #loaded: { space: string; amounts: Amounts } | undefined;
 
   constructor(
-    private readonly core: Core,
+    private readonly store: Store,
+    private readonly lifecycle: Lifecycle,
     /** The new space of each old one that is to be imported. */
     private readonly spaces: ReadonlyMap<string, string>,
     private readonly takesSite: boolean,
@@ -67,7 +67,7 @@ class Loader {
 
   /** Resolves to how many records the part's space now has. */
   async load(part: Part): Promise<number | undefined> {
-    const { store, lifecycle } = this.core;
+    const { store, lifecycle } = this;
     const oldSpace = part.type === 'experiment' ? part.experiment.space : part.space;
     if (part.type === 'records' && oldSpace === CLAIMS_SPACE) {
       await Promise.all(part.records.map(([key, claim]) => restoreClaim(store, key, claim, this.spaces)));
@@ -82,13 +82,8 @@ class Loader {
     } else if (part.type === 'counters') {
       if (this.#loaded?.space !== space) this.#loaded = { space, amounts: await ledger.amounts() };
       const { amounts } = this.#loaded;
-      await ledger.keep(
-        addAll(
-          { ...part.counters },
-          Object.fromEntries(Object.keys(part.counters).map((name) => [name, amounts[name] ?? 0])),
-          -1,
-        ),
-      );
+      const missing = Object.entries(part.counters).map(([name, amount]) => [name, amount - (amounts[name] ?? 0)]);
+      await ledger.keep(Object.fromEntries(missing));
     } else if (part.type === 'labels') {
       await updateJson<string[]>(store, 'labels', space, (current = []) => {
         if (current.some((label, index) => label !== (part.labels[index] ?? label)))
@@ -115,16 +110,16 @@ class Loader {
 
 /** Loads an export into the store. What the store already has is never overwritten: it is refused, or skipped if asked. */
 export async function importFile(
-  core: Core,
+  data: Data & { lifecycle: Lifecycle },
   path: string,
   skipExisting: boolean,
   onProgress: OnProgress,
 ): Promise<Imported> {
-  const { store, catalog } = core;
+  const { store, catalog } = data;
   const { checksum, names, hasSite } = await survey(path);
   const journal = (await readJson<Journal>(store, 'imports', checksum)) ?? {
     salt: randomId(),
-    takesSite: !(await hasSiteData(core)),
+    takesSite: !(await hasSiteData(data)),
   };
   await catalog.refresh();
 
@@ -144,7 +139,7 @@ export async function importFile(
   }
 
   await updateJson(store, 'imports', checksum, () => journal);
-  const loader = new Loader(core, spaces, journal.takesSite);
+  const loader = new Loader(store, data.lifecycle, spaces, journal.takesSite);
   for await (const part of readExport(path)) {
     const records = await loader.load(part);
     if (part.type === 'records' && records)

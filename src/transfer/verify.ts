@@ -1,10 +1,9 @@
-import type { Core } from '../core/core.ts';
 import { addAll, isKept, MEASURES, parseCounter } from '../ledger/counters.ts';
 import type { Ledger } from '../ledger/ledger.ts';
 import { decodeRecord } from '../ledger/record.ts';
 import { tally } from '../ledger/tally.ts';
 import type { Amounts } from '../store/store.ts';
-import { describeExperiment, type OnProgress } from './progress.ts';
+import { type Data, describeExperiment, type OnProgress } from './common.ts';
 
 /** A value near the limit of 10¹², added and taken away again, leaves about a tenth of the first. */
 const ROUNDING = { absolute: 1e-3, relative: 1e-9 };
@@ -54,7 +53,7 @@ async function recount(
 }
 
 /** Recounts every total from the client records. An archived experiment has none left to count. */
-export async function verify({ catalog, site }: Core, onProgress: OnProgress): Promise<Verification[]> {
+export async function verify({ catalog, site }: Data, onProgress: OnProgress): Promise<Verification[]> {
   await catalog.refresh();
   const ledgers: [string, Ledger][] = [
     ...catalog

@@ -32,14 +32,14 @@ interface Facts {
   attr?: ReadonlyMap<string, string> | undefined;
 }
 
-export interface VisitorOptions {
-  robotPattern: Pattern | undefined;
-  ignored: { ranges: AddressRange[]; patterns: Pattern[] };
-  trustedProxies: TrustedProxies | undefined;
-  geoHeader: string | undefined;
-  geoDirectory: string | undefined;
+export interface VisitorSettings {
+  robot_regex: Pattern | undefined;
+  ignored_ip_addresses: { ranges: AddressRange[]; patterns: Pattern[] };
+  trust_proxy: TrustedProxies | undefined;
+  geo_header: string | undefined;
+  geoip_data_dir: string | undefined;
   /** By lower-case host. */
-  sites: ReadonlyMap<string, string>;
+  host_map: ReadonlyMap<string, string>;
 }
 
 export type DescribeVisitor = (facts: Facts, caller: Caller) => Visitor;
@@ -54,16 +54,16 @@ function parseUrl(url: string | undefined): URL | undefined {
   return URL.canParse(absolute) ? new URL(absolute) : undefined;
 }
 
-export function visitorDescriber(options: VisitorOptions): DescribeVisitor {
-  const { robotPattern, ignored, trustedProxies, geoHeader, sites } = options;
-  const lookUp = loadGeography(options.geoDirectory);
+export function visitorDescriber(settings: VisitorSettings): DescribeVisitor {
+  const { robot_regex, ignored_ip_addresses: ignored, trust_proxy, geo_header, host_map: sites } = settings;
+  const lookUp = loadGeography(settings.geoip_data_dir);
   const agents = new LRUCache<string, ReturnType<typeof study>>({ max: CACHED_AGENTS });
 
   function study(userAgent: string): { agent: Agent; isLibrary: boolean } & ReturnType<typeof judgeAgent> {
     return {
       agent: parseAgent(userAgent),
       isLibrary: isServerLibrary(userAgent),
-      ...judgeAgent(userAgent, robotPattern),
+      ...judgeAgent(userAgent, robot_regex),
     };
   }
 
@@ -95,16 +95,16 @@ export function visitorDescriber(options: VisitorOptions): DescribeVisitor {
     const isBackend = header === '' || (facts.user_agent ?? header) !== header || studied.isLibrary;
     let address: Address | undefined;
     if (facts.ip_address !== undefined) address = parseAddress(facts.ip_address);
-    else if (!isBackend) address = callerAddress(caller, trustedProxies);
+    else if (!isBackend) address = callerAddress(caller, trust_proxy);
 
     let verdict = facts.user_agent === undefined ? studied.asHeader : studied.asParameter;
-    if (robotPattern && verdict === 'person' && isBackend) verdict = recall(header).asHeader;
+    if (robot_regex && verdict === 'person' && isBackend) verdict = recall(header).asHeader;
     let unwanted: Visitor['unwanted'];
     // Headless Chrome on this machine is somebody testing their own page.
     if (verdict === 'robot' || (verdict === 'headless' && !isLoopback(address))) unwanted = 'robot';
     else if (address && isIgnored(address)) unwanted = 'ignored';
 
-    const location = facts.location ?? (caller.header('location') || (geoHeader && caller.header(geoHeader)));
+    const location = facts.location ?? (caller.header('location') || (geo_header && caller.header(geo_header)));
     return {
       agent: studied.agent,
       address,

@@ -111,3 +111,12 @@ test('without a token, only a plainly local request is an administrator', async 
   for (const host of ['localhost:5000', '[::1]:5000', '127.0.0.1'])
     expect((await service.get('/api/experiments', {}, { host })).status).toBe(200);
 });
+
+test('a route that declares nothing is for administrators', async () => {
+  const service = await startService(
+    { admin_token: TOKEN },
+    { extend: (app) => app.get('/new', (c) => c.text('new')) },
+  );
+  const { status, headers } = await service.get('/new', {}, { authorization: undefined });
+  expect([status, headers['cache-control'], (await service.get('/new')).text]).toEqual([401, 'no-store', 'new']);
+});

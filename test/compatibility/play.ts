@@ -85,7 +85,8 @@ async function send(port: number, { line, body, headers, version = 'HTTP/1.1' }:
   return {
     status: Number(statusLine.split(' ')[1]),
     headers: Object.fromEntries(pairs.map(([, name = '', value = '']) => [name.toLowerCase(), value])),
-    text: rest.join('\r\n\r\n'),
+    // Only a reply without a body is ever chunked.
+    text: rest.join('\r\n\r\n').replace(/^0\r\n\r\n$/, ''),
   };
 }
 

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { drawFor, recordKey } from '../../src/assignment/draw.ts';
-import { openStore } from '../../src/core/open-store.ts';
+import { openStore } from '../../src/service/open-store.ts';
 import { SpaceClosed, type Store } from '../../src/store/store.ts';
 import { StoreUnavailable } from '../../src/support/errors.ts';
 import { ids } from '../support/api.ts';

@@ -39,15 +39,7 @@ export function rampPatch(definition: Definition, form: ReadonlyMap<string, stri
   return { ...patch, alternatives: alternatives.items.map(({ name }, index) => ({ name, weight: weights[index] })) };
 }
 
-function RampForm({
-  experiment,
-  fraction,
-  attempt,
-}: {
-  experiment: Experiment;
-  fraction: number;
-  attempt: Attempt | undefined;
-}): Element {
+function RampForm({ experiment, fraction, attempt }: Omit<Props, 'suggested'>): Element {
   const { errors = [], typed } = attempt ?? {};
   const weights = experiment.isBandit ? [] : chanceWeights(experiment.definition);
   const fields = [
@@ -76,7 +68,7 @@ function RampForm({
   );
 }
 
-function WinnerForm({ experiment, suggested }: { experiment: Experiment; suggested: string | null }): Element {
+function WinnerForm({ experiment, suggested }: Pick<Props, 'experiment' | 'suggested'>): Element {
   const { name, winner, alternatives } = experiment;
   const links = useLinks();
   return (

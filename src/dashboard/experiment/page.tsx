@@ -1,23 +1,33 @@
+import type { Context } from 'hono';
 import { z } from 'zod';
 import { warningsFor } from '../../experiments/definition/warnings.ts';
 import type { Experiment } from '../../experiments/experiment.ts';
+import type { Fractions } from '../../experiments/fractions.ts';
+import type { Lifecycle } from '../../experiments/lifecycle.ts';
 import { reportQuery } from '../../http/admin/results.ts';
-import { nameIn, readQuery } from '../../http/admin/route.ts';
-import type { Call } from '../../http/route.ts';
+import { nameIn } from '../../http/request.ts';
 import { type Report, reportOn } from '../../results/report.ts';
+import type { Summarize } from '../../results/summary.ts';
+import type { Calendar } from '../../support/calendar.ts';
 
 import { sum } from '../../support/collections.ts';
 import { plural } from '../../support/text.ts';
 import { Heading, Message, StateBadge, verdictLabel } from '../components.tsx';
 import { asOptions, PERIOD_OPTIONS, PostButton, Select } from '../controls.tsx';
 import { type Element, type Page, useLinks } from '../layout.tsx';
-import type { Dashboard } from '../page-route.tsx';
 import { ComparisonCard, PlacedApartCard } from './comparison.tsx';
 import { type Attempt, ManageCard } from './manage.tsx';
-import { HistoryCard, originOf, SetupCard } from './setup.tsx';
+import { HistoryCard, SetupCard } from './setup.tsx';
 import { BreakdownCard, TrendCard } from './trends.tsx';
 
-const querySchema = z.object({ ...reportQuery, page: z.string().optional(), saved: z.string().optional() });
+export const pageQuery = { ...reportQuery, page: z.string().optional(), saved: z.string().optional() };
+
+export interface ExperimentParts {
+  lifecycle: Lifecycle;
+  fractions: Fractions;
+  calendar: Calendar;
+  summarize: Summarize;
+}
 
 const NEXT_STEP = { draft: ['start', 'Start'], running: ['pause', 'Pause'], paused: ['resume', 'Resume'] } as const;
 
@@ -110,10 +120,15 @@ function Filters({
   );
 }
 
-export async function experimentPage({ core, links }: Dashboard, call: Call, attempt?: Attempt): Promise<Page> {
-  const query = readQuery(call, querySchema);
-  const experiment = await core.lifecycle.get(nameIn(call));
-  const [report, fraction] = await Promise.all([reportOn(experiment, query), core.fractions.shown(experiment)]);
+export async function experimentPage(
+  { lifecycle, fractions, calendar }: ExperimentParts,
+  c: Context,
+  query: z.output<z.ZodObject<typeof pageQuery>>,
+  origin: string,
+  attempt?: Attempt,
+): Promise<Page> {
+  const experiment = await lifecycle.get(nameIn(c));
+  const [report, fraction] = await Promise.all([reportOn(experiment, query), fractions.shown(experiment)]);
   const { name, state, definition, stored, goals, isBandit } = experiment;
   const results = { report, goal: goals.goal(report.goal ?? '') };
   const warnings = [...(query.saved ? warningsFor(definition) : []), ...report.warnings];
@@ -144,9 +159,9 @@ export async function experimentPage({ core, links }: Dashboard, call: Call, att
           suggested={report.verdict.alternative}
           attempt={attempt}
         />
-        <SetupCard experiment={experiment} origin={originOf(call, links)} typedPage={query.page} />
+        <SetupCard experiment={experiment} origin={origin} typedPage={query.page} />
       </div>
-      <HistoryCard history={stored.history} calendar={core.calendar} />
+      <HistoryCard history={stored.history} calendar={calendar} />
     </>
   );
   return { title: name, section: 'experiments', content };

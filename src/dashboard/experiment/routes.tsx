@@ -1,16 +1,13 @@
+import { type Context, Hono } from 'hono';
 import { patchDefinition } from '../../experiments/definition/patch.ts';
-import { COMMANDS, type Command, type Transition, toWinner } from '../../experiments/transitions.ts';
-import { nameIn } from '../../http/admin/route.ts';
-import type { Call, Route } from '../../http/route.ts';
-import { summarize } from '../../results/summary.ts';
+import { COMMANDS, type Transition, toWinner } from '../../experiments/transitions.ts';
+import { nameIn, originOf } from '../../http/request.ts';
 import { Refusal } from '../../support/errors.ts';
 import { plural } from '../../support/text.ts';
-import { type Dashboard, readForm, redirect } from '../page-route.tsx';
+import { type Pages, readForm } from '../pages.tsx';
 import { Confirmation } from './confirmation.tsx';
 import { rampPatch } from './manage.tsx';
-import { experimentPage } from './page.tsx';
-
-export const EXPERIMENT_PATH = '/dashboard/experiments/:name';
+import { type ExperimentParts, experimentPage, pageQuery } from './page.tsx';
 
 const CONSEQUENCES: Record<string, [verb: string, describe: (participants: string) => string]> = {
   reset: [
@@ -26,20 +23,21 @@ const CONSEQUENCES: Record<string, [verb: string, describe: (participants: strin
   delete: ['Delete', (participants) => `The definition, the results and the records of ${participants} are deleted.`],
 };
 
-export function experimentRoutes(dashboard: Dashboard): Route[] {
-  const { core, links, route } = dashboard;
-  const { lifecycle } = core;
+export function experimentRoutes(pages: Pages, parts: ExperimentParts): Hono {
+  const { links } = pages;
+  const { lifecycle, summarize } = parts;
+  const app = new Hono().basePath('/dashboard/experiments/:name');
 
-  function transitionRoute(action: string, transitionOf: (call: Call) => Transition | Promise<Transition>): Route {
-    return route('POST', `${EXPERIMENT_PATH}/${action}`, async (call) => {
-      const { name } = await lifecycle.move(nameIn(call), await transitionOf(call));
-      return redirect(links.experiment(name));
-    });
+  async function move(c: Context, transition: Transition): Promise<Response> {
+    return c.redirect(links.experiment((await lifecycle.move(nameIn(c), transition)).name), 303);
   }
 
-  const confirmations = Object.entries(CONSEQUENCES).map(([action, [verb, describe]]) =>
-    route('GET', `${EXPERIMENT_PATH}/${action}`, async (call) => {
-      const { name, total_participants } = await summarize(core, await lifecycle.get(nameIn(call)));
+  app.get('/', pages.describe({ query: pageQuery }), async (c) =>
+    pages.render(c, await experimentPage(parts, c, c.req.valid('query'), originOf(c, links.basePath))),
+  );
+  for (const [action, [verb, describe]] of Object.entries(CONSEQUENCES)) {
+    app.get(`/${action}`, pages.describe(), async (c) => {
+      const { name, total_participants } = await summarize(await lifecycle.get(nameIn(c)));
       const title = `${verb} “${name}”?`;
       const content = (
         <Confirmation
@@ -51,31 +49,29 @@ export function experimentRoutes(dashboard: Dashboard): Route[] {
           {describe(plural(total_participants, 'participant'))}
         </Confirmation>
       );
-      return { title, section: 'experiments', content };
-    }),
-  );
-
-  return [
-    route('GET', EXPERIMENT_PATH, (call) => experimentPage(dashboard, call)),
-    ...confirmations,
-    ...(Object.keys(COMMANDS) as Command[]).map((command) => transitionRoute(command, () => COMMANDS[command])),
-    transitionRoute('winner', async (call) => toWinner((await readForm(call)).get('alternative') ?? '')),
-    transitionRoute('clear-winner', () => toWinner(undefined)),
-    route('POST', `${EXPERIMENT_PATH}/delete`, async (call) => {
-      await lifecycle.delete(nameIn(call));
-      return redirect(links.to('/dashboard'));
-    }),
-    route('POST', `${EXPERIMENT_PATH}/ramp`, async (call) => {
-      const typed = await readForm(call);
-      const { name, definition } = await lifecycle.get(nameIn(call));
-      try {
-        await lifecycle.edit(name, { fields: rampPatch(definition, typed), apply: patchDefinition });
-        return redirect(`${links.experiment(name, '', { saved: '1' })}#`);
-      } catch (error) {
-        if (!(error instanceof Refusal)) throw error;
-        const errors = error.errors.length > 0 ? error.errors : [{ path: '', message: error.message }];
-        return { ...(await experimentPage(dashboard, call, { typed, errors })), status: error.status };
-      }
-    }),
-  ];
+      return pages.render(c, { title, section: 'experiments', content });
+    });
+  }
+  for (const [command, transition] of Object.entries(COMMANDS))
+    app.post(`/${command}`, pages.describe(), (c) => move(c, transition));
+  app.post('/winner', pages.describe(), async (c) => move(c, toWinner((await readForm(c)).get('alternative') ?? '')));
+  app.post('/clear-winner', pages.describe(), (c) => move(c, toWinner(undefined)));
+  app.post('/delete', pages.describe(), async (c) => {
+    await lifecycle.delete(nameIn(c));
+    return c.redirect(links.to('/dashboard'), 303);
+  });
+  app.post('/ramp', pages.describe({ query: pageQuery }), async (c) => {
+    const typed = await readForm(c);
+    const { name, definition } = await lifecycle.get(nameIn(c));
+    try {
+      await lifecycle.edit(name, { fields: rampPatch(definition, typed), apply: patchDefinition });
+      return c.redirect(`${links.experiment(name, '', { saved: '1' })}#`, 303);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      const errors = error.errors.length > 0 ? error.errors : [{ path: '', message: error.message }];
+      const page = await experimentPage(parts, c, c.req.valid('query'), originOf(c, links.basePath), { typed, errors });
+      return pages.render(c, { ...page, status: error.status });
+    }
+  });
+  return app;
 }

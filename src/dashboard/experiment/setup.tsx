@@ -1,11 +1,9 @@
 import type { Experiment } from '../../experiments/experiment.ts';
 import type { HistoryEntry } from '../../experiments/stored.ts';
-import type { Call } from '../../http/route.ts';
 import type { Calendar } from '../../support/calendar.ts';
 import { Card, Snippet } from '../components.tsx';
 import { Input } from '../controls.tsx';
 import type { Element } from '../layout.tsx';
-import type { Links } from '../links.ts';
 
 const ACTION_LABELS: Record<HistoryEntry['action'], string> = {
   created: 'Created',
@@ -18,13 +16,6 @@ const ACTION_LABELS: Record<HistoryEntry['action'], string> = {
   archived: 'Archived',
   reset: 'Reset',
 };
-
-/** The service's address, as the administrator's browser reaches it. */
-export function originOf(call: Call, links: Links): string {
-  const host =
-    /^[\w.:[\]-]+$/.exec(call.header('x-forwarded-host') ?? call.header('host') ?? '')?.[0] ?? 'localhost:5000';
-  return `${call.isHttps ? 'https' : 'http'}://${host}${links.basePath}`;
-}
 
 /** The page that the user typed, or else the first of the experiment's that is a whole address. */
 function previewPage({ definition }: Experiment, typed: string | undefined): URL | undefined {

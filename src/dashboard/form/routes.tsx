@@ -1,22 +1,21 @@
 import { hash } from 'node:crypto';
-import { type Definition, parseDefinition } from '../../experiments/definition/definition.ts';
+import { type Context, Hono } from 'hono';
+import type { Definition } from '../../experiments/definition/definition.ts';
 import { replaceFields } from '../../experiments/definition/patch.ts';
-import { createExperiment } from '../../http/admin/experiments.ts';
-import { nameIn } from '../../http/admin/route.ts';
+import type { Lifecycle } from '../../experiments/lifecycle.ts';
 import { provenanceOf } from '../../http/guard.ts';
-import type { Call, Reply, Route } from '../../http/route.ts';
+import { nameIn } from '../../http/request.ts';
 import { invalidFields, Refusal } from '../../support/errors.ts';
 import type { JsonObject } from '../../support/json.ts';
 import { capitalize } from '../../support/text.ts';
-import { EXPERIMENT_PATH } from '../experiment/routes.tsx';
 import type { Page } from '../layout.tsx';
-import { asRefusal, type Dashboard, readForm, redirect } from '../page-route.tsx';
+import { asRefusal, type Pages, readForm } from '../pages.tsx';
 import { type Draft, draftOf, fieldsOf, readDraft, withoutBlankRows } from './draft.ts';
 import { ExperimentForm, type FormState } from './form.tsx';
 
 const SIGNED_OUT = 'Your sign-in has ended. Sign in again in another tab, then save this form again.';
 
-function formPage(state: FormState, status = 200): Page {
+function formPage(state: FormState, status?: Page['status']): Page {
   const { alternatives } = state.draft;
   while (alternatives.length < 2) alternatives.push({ values: {}, changes: [] });
   return {
@@ -48,14 +47,14 @@ function digestsShown(definition: Definition): URLSearchParams {
   return digestsOf(fieldsOf(draftOf(definition)).fields);
 }
 
-export function formRoutes({ core, links, route }: Dashboard): Route[] {
+export function formRoutes(pages: Pages, lifecycle: Lifecycle, report: (error: unknown) => void): Hono {
   /** Saves only the fields that the user changed, and refuses once if somebody else has changed one of them too. */
   async function saveEdit(name: string, draft: Draft, fields: JsonObject): Promise<void> {
     const seen = new URLSearchParams(draft.values.seen);
     const changed = [...digestsOf(fields)]
       .filter(([field, digest]) => seen.get(field) !== digest)
       .map(([field]) => field);
-    await core.lifecycle.edit(name, {
+    await lifecycle.edit(name, {
       fields: Object.fromEntries(changed.map((field) => [field, fields[field]])),
       apply(current, edits) {
         const stored = digestsShown(current);
@@ -63,72 +62,58 @@ export function formRoutes({ core, links, route }: Dashboard): Route[] {
         if (contested.length === 0) return replaceFields(current, edits);
         for (const field of contested) seen.set(field, stored.get(field) ?? '');
         draft.values.seen = seen.toString();
+        const message = 'somebody else has changed this since you opened the form; save again to replace their change';
         throw invalidFields(
-          contested.map((path) => ({
-            path,
-            message: 'somebody else has changed this since you opened the form; save again to replace their change',
-          })),
+          contested.map((path) => ({ path, message })),
           409,
         );
       },
     });
   }
 
-  async function submit(call: Call, editing: string | undefined): Promise<Page | Reply> {
-    const typed = readDraft(await readForm(call));
+  async function submit(c: Context): Promise<Response> {
+    const editing = nameIn(c) || undefined;
+    const typed = readDraft(await readForm(c));
     if (typed.values.add) {
       addRow(typed, typed.values.add);
-      return formPage({ editing, draft: typed, errors: [] });
+      return pages.render(c, formPage({ editing, draft: typed, errors: [] }));
     }
     const draft = withoutBlankRows(typed);
     try {
       const { fields, errors } = fieldsOf(draft);
       if (errors.length > 0) throw invalidFields(errors);
-      const name = editing ?? (await createExperiment(core, fields)).name;
+      const name = editing ?? (await lifecycle.define(fields)).name;
       if (editing !== undefined) await saveEdit(name, draft, fields);
-      return redirect(`${links.experiment(name, '', { saved: '1' })}#`);
+      return c.redirect(`${pages.links.experiment(name, '', { saved: '1' })}#`, 303);
     } catch (error) {
-      const { status, message, errors } = asRefusal(core, error);
-      return formPage(
-        {
-          editing,
-          draft,
-          errors,
-          problem: errors.length > 0 ? 'The notes in red below say what to change.' : capitalize(message),
-        },
-        status,
-      );
+      if (!(error instanceof Refusal)) report(error);
+      const { status, message, errors } = asRefusal(error);
+      const problem = errors.length > 0 ? 'The notes in red below say what to change.' : capitalize(message);
+      return pages.render(c, formPage({ editing, draft, errors, problem }, status));
     }
   }
 
-  function submitRoute(path: string, nameOf: (call: Call) => string | undefined): Route {
-    return route('POST', path, (call) => submit(call, nameOf(call)), {
-      async signedOut(call) {
-        if (provenanceOf(call) !== 'here') throw new Refusal(401, 'sign in first');
-        return formPage(
-          { editing: nameOf(call), draft: readDraft(await readForm(call)), errors: [], problem: SIGNED_OUT },
-          401,
-        );
-      },
-    });
+  /** What was typed outlasts the end of a sign-in. */
+  async function onError(error: Error, c: Context): Promise<Response> {
+    if (asRefusal(error).status !== 401) return pages.fail(error, c);
+    const form = provenanceOf(c) === 'here' && (await readForm(c).catch(() => undefined));
+    if (!form) return pages.refuse(c, 401, 'sign in first');
+    const state = { editing: nameIn(c) || undefined, draft: readDraft(form), errors: [], problem: SIGNED_OUT };
+    return pages.render(c, formPage(state, 401));
   }
 
-  return [
-    route('GET', '/dashboard/new', () => {
-      const { values } = draftOf(parseDefinition({ ...core.defaults, name: 'new', alternatives: ['a', 'b'] }));
-      return formPage({
-        editing: undefined,
-        draft: { values: { ...values, name: '' }, alternatives: [], goals: [], audience: [] },
-        errors: [],
-      });
-    }),
-    route('GET', `${EXPERIMENT_PATH}/edit`, async (call) => {
-      const { name, definition } = await core.lifecycle.get(nameIn(call));
-      const draft = draftOf(definition);
-      draft.values.seen = digestsShown(definition).toString();
-      return formPage({ editing: name, draft, errors: [] });
-    }),
-    submitRoute('/dashboard/new', () => undefined),
-    submitRoute(`${EXPERIMENT_PATH}/edit`, nameIn),
-  ];
+  const app = new Hono();
+  app.get('/dashboard/new', pages.describe(), (c) => {
+    const { values } = draftOf(lifecycle.withDefaults({ name: 'new', alternatives: ['a', 'b'] }));
+    const draft = { values: { ...values, name: '' }, alternatives: [], goals: [], audience: [] };
+    return pages.render(c, formPage({ editing: undefined, draft, errors: [] }));
+  });
+  app.get('/dashboard/experiments/:name/edit', pages.describe(), async (c) => {
+    const { name, definition } = await lifecycle.get(nameIn(c));
+    const draft = draftOf(definition);
+    draft.values.seen = digestsShown(definition).toString();
+    return pages.render(c, formPage({ editing: name, draft, errors: [] }));
+  });
+  app.on('POST', ['/dashboard/new', '/dashboard/experiments/:name/edit'], pages.describe({ onError }), submit);
+  return app;
 }

@@ -26,20 +26,11 @@ export function warningsFor({
     warnings.push(
       `The selector ${quote(bare)} is read as XPath, and will match nothing. If it is CSS, write ${quote(`css:${bare}`)}.`,
     );
-  if (
-    primary_goal &&
-    goals.length > 0 &&
-    !goals.some(({ name, include, exclude }) => [name, ...include, ...exclude].includes(primary_goal))
-  ) {
+  const named = goals.flatMap(({ name, include, exclude }) => [name, ...include, ...exclude]);
+  if (primary_goal && goals.length > 0 && !named.includes(primary_goal))
     warnings.push(
-      `The primary goal ${quote(primary_goal)} is not among the goals${
-        didYouMean(
-          primary_goal,
-          goals.map(({ name }) => name),
-        ) || '.'
-      }`,
+      `The primary goal ${quote(primary_goal)} is not among the goals${didYouMean(primary_goal, named) || '.'}`,
     );
-  }
   const hasWeights = alternatives.items.some(({ weight = 1, percent }) => weight !== 1 || percent !== undefined);
   if (algorithm !== 'weighted' && (hasWeights || rules.some(isRandom))) {
     warnings.push(`The weights have no effect, because the ${algorithm} algorithm sets the shares itself.`);

@@ -1,20 +1,22 @@
+import { Hono } from 'hono';
 import { z } from 'zod';
-import type { Core } from '../../core/core.ts';
+import type { Catalog } from '../../experiments/catalog.ts';
 import { cleanName, isName, NAME_RULE } from '../../experiments/definition/names.ts';
-import { count, countSchema } from '../../results/count.ts';
+import { type CountSources, count, countSchema } from '../../results/count.ts';
 import { toCsv } from '../../results/csv.ts';
 import { POPULATIONS } from '../../results/inference.ts';
 import { mapExperiments } from '../../results/listing.ts';
 import { reportOn, reportSchema } from '../../results/report.ts';
 import { sixpackView, sixpackViewSchema } from '../../results/sixpack.ts';
+import type { Summarize } from '../../results/summary.ts';
 import { type Plan, sampleSize } from '../../statistics/sample-size.ts';
 import { PERIODS } from '../../support/calendar.ts';
 import { invalidField } from '../../support/errors.ts';
 import { numberIn, toNumber, word } from '../../support/schemas.ts';
 import { fold } from '../../support/text.ts';
-import { headersFor, json, ok, okSchema } from '../replies.ts';
-import type { Route } from '../route.ts';
-import { adminRoute, nameIn } from './route.ts';
+import { ok, okSchema } from '../replies.ts';
+import { nameIn } from '../request.ts';
+import { admin } from '../route.ts';
 
 const goal = z
   .string()
@@ -69,80 +71,79 @@ function attachment(filename: string): string {
   return `attachment; filename="${filename.replaceAll(/[^\w .-]/g, '_')}"; filename*=UTF-8''${encodeURIComponent(filename)}`;
 }
 
-export function resultRoutes(core: Core): Route[] {
-  const { lifecycle, catalog } = core;
+export function resultRoutes(parts: CountSources & { catalog: Catalog; summarize: Summarize }): Hono {
+  const { lifecycle, catalog, summarize } = parts;
   const sixpackQuery = { period, kpi: reportQuery.goal };
-  return [
-    adminRoute({
+  const app = new Hono();
+  app.get(
+    '/api/experiments/:name/results',
+    admin({
       name: 'results',
-      method: 'GET',
-      path: '/api/experiments/:name/results',
       summary: 'Counts, comparisons and the verdict',
       query: reportQuery,
       reply: okSchema(reportSchema.shape),
-      handle: async (call, query) => ok(await reportOn(await lifecycle.get(nameIn(call)), query)),
     }),
-    adminRoute({
-      name: 'export_csv',
-      method: 'GET',
-      path: '/api/experiments/:name/export.csv',
-      summary: 'The results, for a spreadsheet',
-      query: reportQuery,
-      reply: 'text/csv',
-      async handle(call, query) {
-        const report = await reportOn(await lifecycle.get(nameIn(call)), query);
-        const filename = `${[report.experiment, report.goal, query.period, query.by].filter(Boolean).join('-')}.csv`;
-        return {
-          status: 200,
-          headers: { ...headersFor('text/csv; charset=utf-8'), 'Content-Disposition': attachment(filename) },
-          body: toCsv(report, query),
-        };
-      },
-    }),
-    adminRoute({
+    async (c) => ok(c, await reportOn(await lifecycle.get(nameIn(c)), c.req.valid('query'))),
+  );
+  app.get(
+    '/api/experiments/:name/export.csv',
+    admin({ name: 'export_csv', summary: 'The results, for a spreadsheet', query: reportQuery, reply: 'text/csv' }),
+    async (c) => {
+      const query = c.req.valid('query');
+      const report = await reportOn(await lifecycle.get(nameIn(c)), query);
+      const filename = `${[report.experiment, report.goal, query.period, query.by].filter(Boolean).join('-')}.csv`;
+      c.header('Content-Disposition', attachment(filename));
+      return c.body(toCsv(report, query), 200, { 'Content-Type': 'text/csv; charset=utf-8' });
+    },
+  );
+  app.get(
+    '/api/count',
+    admin({
       name: 'count',
-      method: 'GET',
-      path: '/api/count',
       summary: 'Clients, events and value of a goal, site-wide or in one experiment',
       query: countQuery,
       reply: countSchema,
-      handle: async (_, query) => json(await count(core, query)),
     }),
-    adminRoute({
+    async (c) => c.json(await count(parts, c.req.valid('query'))),
+  );
+  app.get(
+    '/api/sample-size',
+    admin({
       name: 'sample_size',
-      method: 'GET',
-      path: '/api/sample-size',
       summary: 'How many participants a fixed-horizon test needs',
       query: planQuery,
       reply: z.object({ per_alternative: z.number() }),
-      handle: (_, plan) => json({ per_alternative: sampleSizeFor(plan) }),
     }),
-    adminRoute({
+    (c) => c.json({ per_alternative: sampleSizeFor(c.req.valid('query')) }),
+  );
+  app.get(
+    '/experiments.json',
+    admin({
       name: 'sixpack_experiments',
-      method: 'GET',
-      path: '/experiments.json',
       summary: "Sixpack's read API: every experiment",
       query: sixpackQuery,
       reply: okSchema({ experiments: z.array(sixpackViewSchema) }),
-      async handle(_, query) {
-        await catalog.refresh();
-        const experiments = catalog.all().sort((a, b) => a.name.localeCompare(b.name));
-        return ok({
-          experiments: await mapExperiments(experiments, (each) =>
-            sixpackView(core, each, { period: query.period, goal: query.kpi }),
-          ),
-        });
-      },
     }),
-    adminRoute({
+    async (c) => {
+      await catalog.refresh();
+      const all = catalog.all().sort((a, b) => a.name.localeCompare(b.name));
+      return ok(c, {
+        experiments: await mapExperiments(all, (each) => sixpackView(summarize, each, c.req.valid('query'))),
+      });
+    },
+  );
+  app.get(
+    '/experiments/:name{[^/]+\\.json}',
+    admin({
       name: 'sixpack_experiment',
-      method: 'GET',
-      path: '/experiments/:name.json',
       summary: "Sixpack's read API: one experiment",
       query: sixpackQuery,
       reply: sixpackViewSchema.extend({ status: z.literal('ok') }),
-      handle: async (call, query) =>
-        ok(await sixpackView(core, await lifecycle.get(nameIn(call)), { period: query.period, goal: query.kpi })),
     }),
-  ];
+    async (c) => {
+      const experiment = await lifecycle.get(cleanName(nameIn(c).slice(0, -'.json'.length)));
+      return ok(c, await sixpackView(summarize, experiment, c.req.valid('query')));
+    },
+  );
+  return app;
 }

@@ -1,17 +1,18 @@
+import type { Context } from 'hono';
 import type { z } from 'zod';
-import type { Core } from '../../core/core.ts';
+import type { Settings } from '../../config/settings.ts';
 import type { Visit } from '../../participation/visit.ts';
 import type { Calendar, Day } from '../../support/calendar.ts';
 import { invalidField, invalidFields, Refusal } from '../../support/errors.ts';
 import { LIMITS } from '../../support/limits.ts';
 import { fieldErrors, jsonSchemaOf } from '../../support/schemas.ts';
-
+import type { DescribeVisitor } from '../../visitors/visitor.ts';
 import type { Pairs } from '../parameters.ts';
-import type { Call } from '../route.ts';
+import { callerOf } from '../request.ts';
 import { FIXED_MESSAGES, type VisitParameters } from './schemas.ts';
 
 /** Parameters by name: text, a list for a repeated one, or a map for `NAME.KEY`. */
-export type Gathered = Record<string, string | string[] | Map<string, string> | undefined>;
+type Gathered = Record<string, string | string[] | Map<string, string> | undefined>;
 
 /** For these, an empty value is a mistake and not an absence. */
 const NEVER_EMPTY = ['kpi', 'goal'];
@@ -85,15 +86,24 @@ function dayOfRequest(calendar: Calendar, datetime: string | undefined): Day {
   return day;
 }
 
-export type VisitOf = (call: Call, parameters: VisitParameters & { prefetch?: boolean | undefined }) => Visit;
+export type VisitOf = (c: Context, parameters: VisitParameters & { prefetch?: boolean | undefined }) => Visit;
 
-export function visitReader({ calendar, settings, describeVisitor }: Core): VisitOf {
-  return (call, parameters) => ({
+export function visitReader({
+  calendar,
+  settings,
+  describeVisitor,
+}: {
+  calendar: Calendar;
+  settings: Pick<Settings, 'store_timeout_ms'>;
+  describeVisitor: DescribeVisitor;
+}): VisitOf {
+  return (c, parameters) => ({
     clientId: parameters.client_id,
-    visitor: describeVisitor(parameters, call),
+    visitor: describeVisitor(parameters, callerOf(c)),
     day: dayOfRequest(calendar, parameters.datetime),
-    readOnly: parameters.prefetch === true || call.method === 'HEAD',
+    readOnly: parameters.prefetch === true || c.req.method === 'HEAD',
     confirms: parameters.confirm === true,
+    timeoutMs: settings.store_timeout_ms,
     deadline: Date.now() + settings.store_timeout_ms,
   });
 }

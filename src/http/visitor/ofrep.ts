@@ -1,16 +1,17 @@
+import { type Context, Hono } from 'hono';
 import { z } from 'zod';
-import type { Core } from '../../core/core.ts';
+import type { Catalog } from '../../experiments/catalog.ts';
 import { cleanName } from '../../experiments/definition/names.ts';
-import type { Assignment } from '../../participation/assign.ts';
-import { participate } from '../../participation/participate.ts';
+import type { Assignment } from '../../participation/assigner.ts';
+import type { Participate } from '../../participation/participate.ts';
 import type { Visit } from '../../participation/visit.ts';
 import { at } from '../../support/collections.ts';
-import { Refusal, StoreUnavailable } from '../../support/errors.ts';
+import { Refusal } from '../../support/errors.ts';
 import { isObject, type JsonObject } from '../../support/json.ts';
-import { readJsonBody } from '../body.ts';
+import { jsonSchemaOf } from '../../support/schemas.ts';
 import { flatten } from '../parameters.ts';
-import { etagOf, failureOf, hasCopy, json, STORE_UNAVAILABLE, withHeaders } from '../replies.ts';
-import type { Call, Reply, Route } from '../route.ts';
+import { etagOf, explain, hasCopy } from '../replies.ts';
+import { describe } from '../route.ts';
 import { ParameterReader, type VisitOf } from './input.ts';
 import { visitSchema } from './schemas.ts';
 
@@ -36,24 +37,34 @@ const evaluationSchema = z.object({
 });
 const errorSchema = z.object({ key: z.string().optional(), errorCode: z.string(), errorDetails: z.string() });
 
-class EvaluationError extends Error {
+/** A refusal with the protocol's code for it. Any other is of a body that cannot be parsed. */
+class EvaluationError extends Refusal {
   constructor(
-    readonly status: number,
     readonly code: string,
     details: string,
   ) {
-    super(details);
+    super(code === 'FLAG_NOT_FOUND' ? 404 : 400, details);
   }
 }
 
-/** Gives a refusal the protocol's code for it. */
-async function refusingAs<T>(code: string, status: number | undefined, work: () => T | Promise<T>): Promise<T> {
+async function refusingAs<T>(code: string, work: () => T | Promise<T>): Promise<T> {
   try {
     return await work();
   } catch (error) {
-    throw error instanceof Refusal ? new EvaluationError(status ?? error.status, code, error.message) : error;
+    throw error instanceof Refusal ? new EvaluationError(code, error.message) : error;
   }
 }
+
+const PROTOCOL = {
+  access: 'public',
+  body: z.unknown().meta(jsonSchemaOf(requestSchema)),
+  error: errorSchema,
+  onError(error: Error, c: Context): Response {
+    const [status, errorDetails] = explain(error, c);
+    const errorCode = error instanceof EvaluationError ? error.code : status < 500 ? 'PARSE_ERROR' : 'GENERAL';
+    return c.json({ key: c.req.param('key'), errorCode, errorDetails }, status);
+  },
+} as const;
 
 function evaluationOf({ experiment, alternative, reason, counted }: Assignment): JsonObject {
   const { name, params } = at(experiment.alternatives, alternative);
@@ -62,91 +73,69 @@ function evaluationOf({ experiment, alternative, reason, counted }: Assignment):
   return { key: experiment.name, value: name, variant: name, reason: REASONS[reason] ?? 'TARGETING_MATCH', metadata };
 }
 
-export function ofrepRoutes(core: Core, visitOf: VisitOf): Route[] {
+export function ofrepRoutes(visitOf: VisitOf, catalog: Catalog, participate: Participate): Hono {
   const reader = new ParameterReader(visitSchema);
 
-  async function readVisit(call: Call, prefetch: boolean): Promise<Visit> {
-    const body = await refusingAs('PARSE_ERROR', undefined, () => readJsonBody(call));
+  async function readVisit(c: Context, body: unknown, prefetch: boolean): Promise<Visit> {
     const context = isObject(body) ? (body.context ?? {}) : undefined;
     if (!isObject(context))
-      throw new EvaluationError(400, 'INVALID_CONTEXT', 'the body must be {"context": {"targetingKey": …}}');
+      throw new EvaluationError('INVALID_CONTEXT', 'the body must be {"context": {"targetingKey": …}}');
     const { targetingKey, ...facts } = context;
     if ((targetingKey ?? '') === '')
-      throw new EvaluationError(400, 'TARGETING_KEY_MISSING', 'context.targetingKey must be the client id');
+      throw new EvaluationError('TARGETING_KEY_MISSING', 'context.targetingKey must be the client id');
     const named = Object.entries(facts).map(([key, value]) => [
       FACTS.includes(key) || key.startsWith('attr.') ? key : `attr.${key}`,
       value,
     ]);
-    return refusingAs('INVALID_CONTEXT', undefined, () => {
+    return refusingAs('INVALID_CONTEXT', () => {
       const pairs = flatten({ ...Object.fromEntries(named), client_id: targetingKey }, reader.isKnown);
-      return visitOf(call, { ...reader.check(reader.gather(pairs)), prefetch });
+      return visitOf(c, { ...reader.check(reader.gather(pairs)), prefetch });
     });
   }
 
-  function route(
-    name: string,
-    path: string,
-    summary: string,
-    reply: z.ZodType,
-    handle: (call: Call) => Promise<Reply>,
-  ): Route {
-    return {
-      name,
-      path,
-      methods: ['POST'],
-      access: 'public',
-      doc: { summary, body: requestSchema, reply, error: errorSchema },
-      handle: (call) =>
-        handle(call).catch((error: unknown) => {
-          const { key } = call.params;
-          if (error instanceof EvaluationError)
-            return json({ key, errorCode: error.code, errorDetails: error.message }, error.status);
-          const errorDetails = error instanceof StoreUnavailable ? STORE_UNAVAILABLE : 'an internal error has occurred';
-          return { ...failureOf(core, error), body: JSON.stringify({ key, errorCode: 'GENERAL', errorDetails }) };
-        }),
-    };
-  }
-
-  return [
-    route(
-      'ofrep_flag',
-      '/ofrep/v1/evaluate/flags/:key',
-      'OpenFeature: evaluate one experiment, and enter the client in it',
-      evaluationSchema,
-      async (call) => {
-        const visit = await readVisit(call, false);
-        const name = cleanName(call.params.key ?? '');
-        return json(evaluationOf(await refusingAs('FLAG_NOT_FOUND', 404, () => participate(core, visit, { name }))));
-      },
-    ),
-    route(
-      'ofrep_flags',
-      '/ofrep/v1/evaluate/flags',
-      'OpenFeature: evaluate every experiment, recording nothing',
-      z.object({ flags: z.array(evaluationSchema) }),
-      async (call) => {
-        const visit = await readVisit(call, true);
-        // Anybody may ask, so a draft's name is not given away.
-        const shown = core.catalog
-          .all()
-          .filter(({ state, winner }) => winner !== undefined || (state !== 'draft' && state !== 'archived'));
-        const flags = await Promise.all(
-          shown
-            .map(({ name }) => name)
-            .sort()
-            .map((name) =>
-              participate(core, visit, { name }).then(evaluationOf, (error: unknown) =>
-                error instanceof Refusal ? [] : Promise.reject(error),
-              ),
-            ),
-        );
-        const reply = json({ flags: flags.flat() });
-        const ETag = etagOf(reply.body);
-        return withHeaders(hasCopy(call, ETag) ? { ...reply, status: 304, body: '' } : reply, {
-          ETag,
-          'Access-Control-Expose-Headers': 'ETag',
-        });
-      },
-    ),
-  ];
+  const app = new Hono();
+  app.post(
+    '/ofrep/v1/evaluate/flags/:key',
+    describe({
+      ...PROTOCOL,
+      name: 'ofrep_flag',
+      summary: 'OpenFeature: evaluate one experiment, and enter the client in it',
+      reply: evaluationSchema,
+    }),
+    async (c) => {
+      const visit = await readVisit(c, c.req.valid('json'), false);
+      const name = cleanName(c.req.param('key'));
+      return c.json(evaluationOf(await refusingAs('FLAG_NOT_FOUND', () => participate(visit, { name }))));
+    },
+  );
+  app.post(
+    '/ofrep/v1/evaluate/flags',
+    describe({
+      ...PROTOCOL,
+      name: 'ofrep_flags',
+      summary: 'OpenFeature: evaluate every experiment, recording nothing',
+      reply: z.object({ flags: z.array(evaluationSchema) }),
+    }),
+    async (c) => {
+      const visit = await readVisit(c, c.req.valid('json'), true);
+      // Anybody may ask, so a draft's name is not given away.
+      const names = catalog
+        .all()
+        .filter(({ state, winner }) => winner !== undefined || (state !== 'draft' && state !== 'archived'))
+        .map(({ name }) => name);
+      const unlessGone = (error: unknown): Promise<never> | [] =>
+        error instanceof Refusal ? [] : Promise.reject(error);
+      const flags = await Promise.all(
+        names.sort().map((name) => participate(visit, { name }).then(evaluationOf, unlessGone)),
+      );
+      const body = JSON.stringify({ flags: flags.flat() });
+      const headers = {
+        'Content-Type': 'application/json',
+        ETag: etagOf(body),
+        'Access-Control-Expose-Headers': 'ETag',
+      };
+      return hasCopy(c, headers.ETag) ? c.body(null, 304, headers) : c.body(body, 200, headers);
+    },
+  );
+  return app;
 }

@@ -1,17 +1,18 @@
+import { Hono } from 'hono';
 import { parsePage } from '../../assignment/pages.ts';
-import type { Core } from '../../core/core.ts';
+import type { Settings } from '../../config/settings.ts';
+import type { Catalog } from '../../experiments/catalog.ts';
 import type { Experiment } from '../../experiments/experiment.ts';
-import type { Assignment } from '../../participation/assign.ts';
-import { participate } from '../../participation/participate.ts';
-import { confirmIfNeeded } from '../../participation/pixel.ts';
+import type { Assignment } from '../../participation/assigner.ts';
+import type { Participate } from '../../participation/participate.ts';
+import type { Pixel } from '../../participation/pixel.ts';
 import type { Visit } from '../../participation/visit.ts';
 import { within } from '../../support/async.ts';
 import { at, remembered } from '../../support/collections.ts';
 import { invalidField, Refusal, StoreUnavailable } from '../../support/errors.ts';
-import { JSON_HEADERS, STORE_UNAVAILABLE } from '../replies.ts';
-import type { Route } from '../route.ts';
+import { STORE_UNAVAILABLE, sendJson } from '../replies.ts';
 import { missingArguments, type VisitOf } from './input.ts';
-import { visitorRoute } from './route.ts';
+import { visitor } from './route.ts';
 import { batchReply, batchSchema, participateReply, participateSchema } from './schemas.ts';
 
 /** The parts of a reply that are the same for every client of an alternative, as JSON. */
@@ -40,49 +41,8 @@ function assignmentMembers({ reason, counted }: Assignment, { name, params }: Fr
   return `"alternative":${name},"reason":"${reason}","counted":${counted},"params":${params}`;
 }
 
-/** Confirming is worth trying, but never worth failing the page's assignments for. */
-function tryToConfirm(core: Core, visit: Visit): Promise<void> | undefined {
-  const confirming = confirmIfNeeded(core, visit);
-  return confirming && within(core.settings.store_timeout_ms, confirming).catch(core.report);
-}
-
-export function participateRoute(core: Core, visitOf: VisitOf): Route {
-  return visitorRoute(core, {
-    name: 'participate',
-    path: '/participate',
-    summary: 'Give a client its alternative, and count it as a participant',
-    parameters: participateSchema,
-    reply: participateReply,
-    async handle(parameters, call) {
-      const {
-        experiment: name,
-        alternatives,
-        traffic_fraction: fraction,
-        force,
-        record_force: recordForce,
-      } = parameters;
-      const visit = visitOf(call, parameters);
-      const confirming = tryToConfirm(core, visit);
-      const assignment = await participate(core, visit, {
-        name,
-        alternatives,
-        fraction,
-        force,
-        recordForce,
-        mayCreate: call.method !== 'HEAD',
-      });
-      if (confirming) await confirming;
-      const parts = fragmentsOf(assignment);
-      const alternative =
-        assignment.experiment.hasChanges && !alternatives ? `${parts.name}:${parts.changes}` : `"name":${parts.name}`;
-      const body = `{"status":"ok","experiment":{"name":${parts.experiment}},"client_id":${JSON.stringify(visit.clientId)},"alternative":{${alternative}},"assignment":{${assignmentMembers(assignment, parts)}}}`;
-      return { status: 200, headers: JSON_HEADERS, body };
-    },
-  });
-}
-
 /** In a fixed order, so that experiments which change one element always do so in the same way. */
-function experimentsOn({ catalog }: Core, url: string): string[] {
+function experimentsOn(catalog: Catalog, url: string): string[] {
   const page = parsePage(url);
   if (!page) throw invalidField('url', 'must be a path or a whole URL');
   const shown = catalog
@@ -91,40 +51,81 @@ function experimentsOn({ catalog }: Core, url: string): string[] {
   return shown.map(({ name }) => name).sort();
 }
 
-export function batchRoute(core: Core, visitOf: VisitOf): Route {
-  function describeFailure(name: string, error: unknown): string {
-    const isOutage = error instanceof StoreUnavailable && core.settings.db_failover !== false;
+function batchMember(assignment: Assignment): string {
+  const parts = fragmentsOf(assignment);
+  return `{"experiment":${parts.experiment},${assignmentMembers(assignment, parts)},"changes":${parts.changes}}`;
+}
+
+interface Parts {
+  settings: Pick<Settings, 'db_failover'>;
+  catalog: Catalog;
+  participate: Participate;
+  pixel: Pixel;
+  report(error: unknown): void;
+}
+
+export function participateRoutes(visitOf: VisitOf, { settings, catalog, participate, pixel, report }: Parts): Hono {
+  /** Confirming is worth trying, but never worth failing the page's assignments for. */
+  function tryToConfirm(visit: Visit): Promise<void> | undefined {
+    const confirming = pixel.confirmIfNeeded(visit);
+    return confirming && within(visit.timeoutMs, confirming).catch(report);
+  }
+
+  function failedMember(name: string, error: unknown): string {
+    const isOutage = error instanceof StoreUnavailable && settings.db_failover !== false;
     if (!isOutage && !(error instanceof Refusal)) throw error;
     return JSON.stringify({ experiment: name, error: error instanceof Refusal ? error.message : STORE_UNAVAILABLE });
   }
 
-  function describe(assignment: Assignment): string {
-    const parts = fragmentsOf(assignment);
-    return `{"experiment":${parts.experiment},${assignmentMembers(assignment, parts)},"changes":${parts.changes}}`;
-  }
-
-  return visitorRoute(core, {
-    name: 'participate_batch',
-    path: '/participate/batch',
-    summary: 'Participate in several experiments at once',
-    parameters: batchSchema,
-    reply: batchReply,
-    async handle(parameters, call) {
-      const { experiment: listed, url, force, record_force: recordForce } = parameters;
+  const app = new Hono();
+  app.on(
+    ['GET', 'POST'],
+    '/participate',
+    visitor(participateSchema, {
+      name: 'participate',
+      summary: 'Give a client its alternative, and count it as a participant',
+      reply: participateReply,
+    }),
+    async (c) => {
+      const parameters = c.req.valid('query');
+      const { experiment: name, alternatives, traffic_fraction: fraction, force, record_force } = parameters;
+      const visit = visitOf(c, parameters);
+      const confirming = tryToConfirm(visit);
+      const mayCreate = c.req.method !== 'HEAD';
+      const request = { name, alternatives, fraction, force, recordForce: record_force, mayCreate };
+      const assignment = await participate(visit, request);
+      await confirming;
+      const parts = fragmentsOf(assignment);
+      const alternative =
+        assignment.experiment.hasChanges && !alternatives ? `${parts.name}:${parts.changes}` : `"name":${parts.name}`;
+      const body = `{"status":"ok","experiment":{"name":${parts.experiment}},"client_id":${JSON.stringify(visit.clientId)},"alternative":{${alternative}},"assignment":{${assignmentMembers(assignment, parts)}}}`;
+      return sendJson(c, body);
+    },
+  );
+  app.on(
+    ['GET', 'POST'],
+    '/participate/batch',
+    visitor(batchSchema, {
+      name: 'participate_batch',
+      summary: 'Participate in several experiments at once',
+      reply: batchReply,
+    }),
+    async (c) => {
+      const { experiment: listed, url, force, record_force: recordForce } = c.req.valid('query');
       if (!listed && !url) throw missingArguments(['experiment', 'url']);
-      const visit = visitOf(call, parameters);
-      const names = new Set([...(listed ?? []), ...(url ? experimentsOn(core, url) : [])]);
-      const confirming = tryToConfirm(core, visit);
-      const assignments = await Promise.all(
+      const visit = visitOf(c, c.req.valid('query'));
+      const names = new Set([...(listed ?? []), ...(url ? experimentsOn(catalog, url) : [])]);
+      const confirming = tryToConfirm(visit);
+      const members = await Promise.all(
         [...names].map((name) =>
-          participate(core, visit, { name, force: force?.get(name), recordForce }).then(describe, (error) =>
-            describeFailure(name, error),
+          participate(visit, { name, force: force?.get(name), recordForce }).then(batchMember, (error) =>
+            failedMember(name, error),
           ),
         ),
       );
-      if (confirming) await confirming;
-      const body = `{"status":"ok","client_id":${JSON.stringify(visit.clientId)},"assignments":[${assignments.join(',')}]}`;
-      return { status: 200, headers: JSON_HEADERS, body };
+      await confirming;
+      return sendJson(c, `{"status":"ok","client_id":${JSON.stringify(visit.clientId)},"assignments":[${members}]}`);
     },
-  });
+  );
+  return app;
 }

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { INVALID_FRACTION } from '../../experiments/definition/definition.ts';
 import { cleanName, isName, isWithin, NAME_RULE } from '../../experiments/definition/names.ts';
-import { INVALID_GOAL } from '../../participation/convert.ts';
+import { INVALID_GOAL } from '../../participation/converter.ts';
 import { LIMITS } from '../../support/limits.ts';
 import { isYes, numberIn } from '../../support/schemas.ts';
 import { okSchema } from '../replies.ts';

@@ -20,13 +20,7 @@ const BUCKETS_PER_STEP = 512;
 const BUCKETS_READ_AT_ONCE = 64;
 const CLOSED_MARKER_SECONDS = 86_400;
 
-export interface RedisStoreOptions {
-  address: RedisAddress;
-  prefix: string;
-  timeoutMs: number;
-}
-
-export async function openRedisStore({ address, prefix, timeoutMs }: RedisStoreOptions): Promise<Store> {
+export async function openRedisStore(address: RedisAddress, prefix: string, timeoutMs: number): Promise<Store> {
   const keys = new Keys(prefix);
   const connection = new Connection(address, keys.format, timeoutMs);
   await connection.open();
@@ -53,13 +47,8 @@ class RedisStore implements Store {
       .flatMap((group) => [...chunks(group, BUCKETS_PER_STEP)])
       .map(async (some) => {
         const buckets = some.map(({ space, key }) => this.keys.bucket(space, key));
-        const positions = await this.connection.run((_, script) =>
-          script(
-            'hasRecords',
-            buckets,
-            some.map(({ key }) => fieldOf(key)),
-          ),
-        );
+        const fields = some.map(({ key }) => fieldOf(key));
+        const positions = await this.connection.run((_, script) => script('hasRecords', buckets, fields));
         return positions.map((position) => at(some, position));
       });
     return (await Promise.all(found)).flat();

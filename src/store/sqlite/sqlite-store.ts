@@ -17,18 +17,13 @@ import { Database } from './database.ts';
 import { applySwaps } from './swaps.ts';
 
 const ROWS_PER_STEP = 2000;
+const READ_DOCUMENT = 'SELECT revision, body FROM documents WHERE collection = ? AND name = ?';
 
 export function databaseFile(directory: string): string {
   return resolve(directory, 'sixpack.db');
 }
 
-export async function openSqliteStore({
-  directory,
-  timeoutMs,
-}: {
-  directory: string;
-  timeoutMs: number;
-}): Promise<Store> {
+export async function openSqliteStore(directory: string, timeoutMs: number): Promise<Store> {
   const file = databaseFile(directory);
   return new SqliteStore(await Database.open(file, timeoutMs), `embedded SQLite at ${file}`);
 }
@@ -91,19 +86,14 @@ class SqliteStore implements Store {
   }
 
   async readDocument(collection: Collection, name: string): Promise<StoredDocument | undefined> {
-    const sql = 'SELECT revision, body FROM documents WHERE collection = ? AND name = ?';
-    const row = this.database.first<[string, string]>(sql, collection, name);
+    const row = this.database.first<[string, string]>(READ_DOCUMENT, collection, name);
     return row && { revision: row[0], body: row[1] };
   }
 
   async writeDocument({ collection, name, expected, next, quota }: DocumentWrite): Promise<DocumentOutcome> {
     const { database } = this;
     return database.transaction(() => {
-      const found = database.first<[string]>(
-        'SELECT revision FROM documents WHERE collection = ? AND name = ?',
-        collection,
-        name,
-      );
+      const found = database.first<[string]>(READ_DOCUMENT, collection, name);
       if (found?.[0] !== expected) return 'conflict';
       if (next) {
         const count = 'SELECT count(*) FROM documents WHERE collection = ? AND in_quota';

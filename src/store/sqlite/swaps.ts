@@ -22,20 +22,24 @@ function isWrite({ expected, next, amounts = {} }: Swap): boolean {
   return next !== expected || Object.keys(amounts).length > 0;
 }
 
-function readRecords(database: Database, space: string, swaps: Swap[]): Map<string, string | undefined> | 'closed' {
+function readRecords(
+  database: Database,
+  space: string,
+  swaps: WaitingSwap[],
+): Map<string, string | undefined> | 'closed' {
   const [closed, found = '{}'] =
-    database.first<[number, string]>(READ, space, JSON.stringify(swaps.map(({ key }) => key))) ?? [];
+    database.first<[number, string]>(READ, space, JSON.stringify(swaps.map(({ item }) => item.key))) ?? [];
   return closed ? 'closed' : new Map(Object.entries(JSON.parse(found) as Record<string, string>));
 }
 
-function applyInSpace(database: Database, space: string, swaps: Swap[]): (SwapOutcome | Error)[] {
+function applyInSpace(database: Database, space: string, swaps: WaitingSwap[]): (SwapOutcome | Error)[] {
   const records = readRecords(database, space, swaps);
   if (records === 'closed') return swaps.map(() => new SpaceClosed());
 
   const now = Date.now();
   const changed = new Map<string, string | undefined>();
   const merged: Amounts = {};
-  const outcomes = swaps.map((swap) => {
+  const outcomes = swaps.map(({ item: swap }) => {
     const { key, expected, next, amounts = {}, deadline = now } = swap;
     const found = records.get(key);
     if (found !== expected) return found;
@@ -58,11 +62,7 @@ function applyInSpace(database: Database, space: string, swaps: Swap[]): (SwapOu
 /** Answers the swaps that find another record than they expect, without writing. Returns the others. */
 function answerMismatches(database: Database, space: string, members: WaitingSwap[]): WaitingSwap[] {
   try {
-    const records = readRecords(
-      database,
-      space,
-      members.map(({ item }) => item),
-    );
+    const records = readRecords(database, space, members);
     if (records === 'closed') return members;
     return members.filter(({ item, resolve }) => {
       if (records.get(item.key) === item.expected) return true;
@@ -78,13 +78,7 @@ function answerMismatches(database: Database, space: string, members: WaitingSwa
 export function applySwaps(database: Database, group: WaitingSwap[]): void {
   const spaces = [...groupBy(group, ({ item }) => item.space)];
   const apply = (): (SwapOutcome | Error)[][] =>
-    spaces.map(([space, members]) =>
-      applyInSpace(
-        database,
-        space,
-        members.map(({ item }) => item),
-      ),
-    );
+    spaces.map(([space, members]) => applyInSpace(database, space, members));
   try {
     const outcomes = group.some(({ item }) => isWrite(item)) ? database.transaction(apply) : apply();
     spaces.forEach(([, members], spaceIndex) => {

@@ -1,13 +1,20 @@
-import { drawFor, recordKey } from '../../assignment/draw.ts';
-import type { Core } from '../../core/core.ts';
 import type { Experiment } from '../../experiments/experiment.ts';
+import type { Lifecycle } from '../../experiments/lifecycle.ts';
 import type { StoredExperiment } from '../../experiments/stored.ts';
+import type { Sweeper } from '../../experiments/sweeper.ts';
 import { convert, exclude, inOrder, newEntry, type Operation, restore } from '../../ledger/operations.ts';
 import { isEntry } from '../../ledger/record.ts';
+import type { Calendar } from '../../support/calendar.ts';
 import { Refusal } from '../../support/errors.ts';
-import { describeExperiment, type OnProgress } from '../progress.ts';
+import { describeExperiment, type OnProgress } from '../common.ts';
 import { type Translation, translate } from './definition.ts';
 import type { SixpackClient, SixpackExperiment, SixpackSource } from './source.ts';
+
+interface Target {
+  lifecycle: Lifecycle;
+  sweeper: Sweeper;
+  calendar: Calendar;
+}
 
 export interface Outcome {
   name: string;
@@ -18,7 +25,7 @@ export interface Outcome {
 
 /** Makes, for each of Sixpack's clients, an operation that adds only what its record here lacks. */
 async function merger(
-  { calendar }: Core,
+  { calendar }: Target,
   experiment: Experiment,
   found: SixpackExperiment,
   { stored, hasRules }: Translation,
@@ -48,7 +55,7 @@ async function merger(
 }
 
 /** Gives an experiment Sixpack's state and winner, unless an administrator has had a say here. */
-async function adoptState({ lifecycle, sweeper }: Core, { stored }: Translation, isArchived: boolean): Promise<void> {
+async function adoptState({ lifecycle, sweeper }: Target, { stored }: Translation, isArchived: boolean): Promise<void> {
   const status = isArchived ? 'archived' : stored.status;
   const apply = (current: StoredExperiment): StoredExperiment =>
     current.revision > 1 || (current.status === status && current.winner === stored.winner)
@@ -59,7 +66,7 @@ async function adoptState({ lifecycle, sweeper }: Core, { stored }: Translation,
 }
 
 async function importExperiment(
-  core: Core,
+  target: Target,
   source: SixpackSource,
   found: SixpackExperiment,
   onProgress: OnProgress,
@@ -67,8 +74,8 @@ async function importExperiment(
   const translation = translate(found);
   const { stored, warnings } = translation;
   const { name } = stored.definition;
-  await core.lifecycle.create(stored);
-  const experiment = await core.lifecycle.get(name);
+  await target.lifecycle.create(stored);
+  const experiment = await target.lifecycle.get(name);
   const clients = { found: 0, changed: 0 };
   const ending = experiment.stored.history.findLast(({ action }) => action === 'archived' || action === 'reset');
   if (ending) return { name, clients, warnings: [`it has been ${ending.action} here, and was left as it is`] };
@@ -76,35 +83,32 @@ async function importExperiment(
     throw new Refusal(409, 'an experiment of this name is already here, with other alternatives');
   }
 
-  const operationFor = await merger(core, experiment, found, translation);
+  const operationFor = await merger(target, experiment, found, translation);
   for await (const window of source.clients(found)) {
     const transitions = await Promise.all(
       // Without its id a client still counts, under one that no request is likely to bring.
       window.map((client) =>
-        experiment.ledger.update(
-          recordKey(drawFor(name, client.id ?? `\0sixpack ${client.offset}`)),
-          operationFor(client),
-        ),
+        experiment.ledger.update(experiment.keyOf(client.id ?? `\0sixpack ${client.offset}`), operationFor(client)),
       ),
     );
     clients.found += window.length;
     clients.changed += transitions.filter(({ before, after }) => before !== after).length;
     onProgress(describeExperiment(name), clients.found);
   }
-  await adoptState(core, translation, Boolean(found.fields.archived));
+  await adoptState(target, translation, Boolean(found.fields.archived));
   return { name, clients, warnings };
 }
 
 /** Brings over a Sixpack installation. It only ever adds, so it can be stopped, repeated, and run again to catch up. */
 export async function* importSixpack(
-  core: Core,
+  target: Target,
   source: SixpackSource,
   names: string[],
   onProgress: OnProgress,
 ): AsyncIterable<Outcome> {
   for (const name of names) {
     try {
-      yield await importExperiment(core, source, await source.experiment(name), onProgress);
+      yield await importExperiment(target, source, await source.experiment(name), onProgress);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       yield { name, warnings: [error.message] };

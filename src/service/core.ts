@@ -7,27 +7,33 @@ import { webhook } from '../events/webhook.ts';
 import { Catalog } from '../experiments/catalog.ts';
 import { STATES } from '../experiments/experiment.ts';
 import { Fractions } from '../experiments/fractions.ts';
-import { GoalBook, PLAIN } from '../experiments/goal-book.ts';
+import { GoalBook } from '../experiments/goal-book.ts';
 import { Lifecycle } from '../experiments/lifecycle.ts';
 import { Sweeper } from '../experiments/sweeper.ts';
 import { SiteLedgers } from '../ledger/site.ts';
+import { Announcer } from '../participation/announcer.ts';
+import { Assigner } from '../participation/assigner.ts';
+import { AutoCreator } from '../participation/auto-creator.ts';
+import { Converter } from '../participation/converter.ts';
+import { Groups } from '../participation/groups.ts';
+import { createParticipate, type Participate } from '../participation/participate.ts';
+import { Pixel } from '../participation/pixel.ts';
+import { ClientRecords } from '../participation/records.ts';
+import { SiteWide } from '../participation/site-wide.ts';
+import { createTrack, type Track } from '../participation/tracker.ts';
+import { type Summarize, summarize } from '../results/summary.ts';
 import { StoreHealth } from '../store/health.ts';
 import type { Store } from '../store/store.ts';
 import { Calendar } from '../support/calendar.ts';
 import { StoreUnavailable } from '../support/errors.ts';
-import type { JsonObject } from '../support/json.ts';
 import { LIMITS } from '../support/limits.ts';
-import type { Log } from '../support/log.ts';
+import { type Log, onceAMinute } from '../support/log.ts';
 import { type DescribeVisitor, visitorDescriber } from '../visitors/visitor.ts';
 import { openStore } from './open-store.ts';
 
-const REPEATED_WARNING_MS = 60_000;
-
-/** The parts of one running service, wired together. */
+/** The parts of one running service. Only the wiring sees them all: each part is given those that it uses. */
 export interface Core {
   settings: Settings;
-  /** What the settings give to the fields that a new experiment leaves out. */
-  defaults: JsonObject;
   log: Log;
   calendar: Calendar;
   describeVisitor: DescribeVisitor;
@@ -37,14 +43,18 @@ export interface Core {
   lifecycle: Lifecycle;
   sweeper: Sweeper;
   fractions: Fractions;
+  summarize: Summarize;
   site: SiteLedgers;
   siteGoals: GoalBook;
   metrics: Metrics;
   emit: Emit;
+  participate: Participate;
+  converter: Converter;
+  track: Track;
+  pixel: Pixel;
+  clients: ClientRecords;
   /** Takes note of a failure that no caller will see in full. */
   report(error: unknown): void;
-  /** Logs that strangers have filled a limit: once a minute for each limit, however often they hit it. */
-  limitReached(limit: 'experiments' | 'goals' | 'site goals', message: string): void;
   close(): Promise<void>;
 }
 
@@ -60,14 +70,7 @@ function subscriptionsOf({ webhooks, event_log }: Settings, log: Log, metrics: M
 }
 
 export async function openCore(settings: Settings, log: Log): Promise<Core> {
-  const describeVisitor = visitorDescriber({
-    robotPattern: settings.robot_regex,
-    ignored: settings.ignored_ip_addresses,
-    trustedProxies: settings.trust_proxy,
-    geoHeader: settings.geo_header,
-    geoDirectory: settings.geoip_data_dir,
-    sites: settings.host_map,
-  });
+  const describeVisitor = visitorDescriber(settings);
   const metrics = new Metrics({
     storeIsUp: () => health.isUp,
     experimentsByState: () =>
@@ -80,44 +83,35 @@ export async function openCore(settings: Settings, log: Log): Promise<Core> {
   const catalog = new Catalog(store);
   const sweeper = new Sweeper(store, catalog);
   const site = new SiteLedgers(store);
-  const warnedAt = new Map<string, number>();
-  let isClosed = false;
+  const calendar = new Calendar(settings.timezone);
+  const fractions = new Fractions();
+  const defaults = { algorithm: settings.algorithm, start_manually: settings.start_manually };
 
   function report(error: unknown): void {
-    if (isClosed) return;
     if (error instanceof StoreUnavailable) health.failed(error);
-    else log.error({ err: error }, 'Unexpected error');
+    else if (!health.isClosed) log.error({ err: error }, 'Unexpected error');
   }
 
+  const lifecycle = new Lifecycle({ store, catalog, sweeper, emit, defaults, onBackgroundError: report });
+  const siteGoals = new GoalBook(settings.goals, site.labels, LIMITS.undeclaredSiteGoals);
+  const isEnabled = settings.enabled;
+  const warn = onceAMinute(log);
+  const announcer = new Announcer(emit, metrics);
+  const siteWide = new SiteWide(site, siteGoals);
+  const groups = new Groups(store, catalog, settings.allow_multiple_experiments);
+  const pixel = new Pixel(catalog, siteWide, announcer, isEnabled);
+  const creator = new AutoCreator(settings, catalog, lifecycle, warn);
+  const assigner = new Assigner(settings, groups, pixel, fractions, announcer);
+  const converter = new Converter(catalog, pixel, announcer, warn, isEnabled);
   return {
-    settings,
-    defaults: { algorithm: settings.algorithm, start_manually: settings.start_manually },
-    log,
-    calendar: new Calendar(settings.timezone),
-    describeVisitor,
-    store,
-    health,
-    catalog,
-    lifecycle: new Lifecycle({ store, catalog, sweeper, emit, onBackgroundError: report }),
-    sweeper,
-    fractions: new Fractions(),
-    site,
-    siteGoals: new GoalBook({
-      goals: settings.goals,
-      primary: PLAIN,
-      labels: site.labels,
-      undeclaredLimit: LIMITS.undeclaredSiteGoals,
-    }),
-    metrics,
-    emit,
-    report,
-    limitReached(limit, message) {
-      if (Date.now() - (warnedAt.get(limit) ?? 0) < REPEATED_WARNING_MS) return;
-      warnedAt.set(limit, Date.now());
-      log.warn(message);
-    },
+    ...{ settings, log, calendar, describeVisitor, store, health, catalog, lifecycle, sweeper, fractions },
+    ...{ site, siteGoals, metrics, emit, converter, pixel, report },
+    summarize: summarize.bind(null, calendar, fractions),
+    participate: createParticipate({ settings, catalog, creator, assigner, health, metrics }),
+    track: createTrack({ catalog, siteWide, converter, pixel, announcer, warn, isEnabled }),
+    clients: new ClientRecords(catalog, siteWide, groups),
     async close() {
-      isClosed = true;
+      health.isClosed = true;
       await Promise.all(subscriptions.map(({ outbox }) => outbox.close()));
       await store.close();
     },

@@ -1,0 +1,45 @@
+import type { Emit } from '../events/events.ts';
+import type { Metrics } from '../events/metrics.ts';
+import type { Experiment } from '../experiments/experiment.ts';
+import type { Transition } from '../ledger/ledger.ts';
+import { isCounted, isEntry } from '../ledger/record.ts';
+import { dateOf } from '../support/calendar.ts';
+import type { GoalEvent, Visit } from './visit.ts';
+
+/** Tells webhooks, the event log and the metrics what a write has counted, if anything. */
+export class Announcer {
+  constructor(
+    private readonly emit: Emit,
+    private readonly metrics: Metrics,
+  ) {}
+
+  /** An entry that has just begun to count, with any conversions that were waiting in it. */
+  entry(experiment: Experiment, clientId: string, { before, after }: Transition): void {
+    if (before === after || !isCounted(after)) return;
+    const nameOf = (code: number): string | null => experiment.ledger.labels.label(code)?.value || null;
+    const who = { experiment: experiment.name, alternative: experiment.nameOf(after.alternative), client_id: clientId };
+    const { reason, repeat, day, goals } = after;
+    this.emit('participation', () => ({ ...who, reason: nameOf(reason), repeat, date: dateOf(day) }));
+    for (const { goal, day, value } of goals.filter(({ events }) => events > 0)) {
+      const date = dateOf(day);
+      this.emit('conversion', () => ({ ...who, goal: nameOf(goal), value, event_id: null, first: true, date }));
+    }
+  }
+
+  /** Without an experiment, the conversion is site-wide. */
+  conversion(experiment: Experiment | undefined, visit: Visit, event: GoalEvent, code: number, made: Transition): void {
+    const { before, after } = made;
+    if (before === after || !isCounted(after)) return;
+    this.metrics.conversion(experiment ? 'experiment' : 'site');
+    this.emit('conversion', () => ({
+      experiment: experiment?.name ?? null,
+      alternative: experiment?.nameOf(after.alternative) ?? null,
+      client_id: visit.clientId,
+      goal: event.goal || null,
+      value: event.value ?? null,
+      event_id: event.eventId ?? null,
+      first: !isEntry(before) || !before.goals.some(({ goal }) => goal === code),
+      date: dateOf(visit.day),
+    }));
+  }
+}

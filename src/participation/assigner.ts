@@ -1,0 +1,124 @@
+import { CONTROL, type Decision, decide, overrideOf, type Situation, turnedAway } from '../assignment/decide.ts';
+import { drawFor, recordKey } from '../assignment/draw.ts';
+import type { Settings } from '../config/settings.ts';
+import type { Experiment } from '../experiments/experiment.ts';
+import type { Fractions } from '../experiments/fractions.ts';
+import { enrol, exclude, newEntry, type Operation, read } from '../ledger/operations.ts';
+import { isEntry } from '../ledger/record.ts';
+import type { Announcer } from './announcer.ts';
+import type { Groups } from './groups.ts';
+import type { Pixel } from './pixel.ts';
+import type { Visit } from './visit.ts';
+
+export interface Assignment {
+  experiment: Experiment;
+  alternative: number;
+  reason: string;
+  counted: boolean;
+}
+
+/** What a request asks of one experiment. */
+export interface Wishes {
+  force?: string | undefined;
+  recordForce?: boolean | undefined;
+  /** The request's own traffic fraction. */
+  fraction?: number | undefined;
+  alternatives?: string[] | undefined;
+}
+
+/** A recorded force overrides an exclusion at any fraction. */
+const ABOVE_ANY_FRACTION = 2;
+
+function fractionFor({ stored, definition }: Experiment, wishes: Wishes): number {
+  if (!stored.fractionFromRequests) return definition.traffic_fraction;
+  // Sixpack's clients always list the alternatives. Any other caller of an imported experiment expects its fraction.
+  return wishes.fraction ?? (stored.origin === 'import' && !wishes.alternatives ? definition.traffic_fraction : 1);
+}
+
+/** What to store of a client who turns out to be new. */
+async function operationFor(
+  experiment: Experiment,
+  visit: Visit,
+  offer: Decision,
+  fraction: number,
+): Promise<Operation> {
+  if (visit.readOnly) return read;
+  if (!offer.admitted) return offer.reason === 'traffic' ? exclude(fraction) : read;
+  const { ledger, goals, period, rollups, definition } = experiment;
+  const labels = await ledger.labels.rollupCodes(rollups, visit.visitor);
+  const reason = await ledger.labels.intern('reason', offer.reason);
+  const awaitingPixel = definition.require_pixel && !visit.confirms;
+  const arrival = { alternative: offer.alternative, period, reason, day: visit.day, labels, awaitingPixel };
+  return enrol(newEntry(arrival, await goals.derived()), fraction);
+}
+
+function uncounted(experiment: Experiment, { alternative, reason }: Omit<Decision, 'admitted'>): Assignment {
+  return { experiment, alternative, reason, counted: false };
+}
+
+/** Carries out the table "Who gets what" of docs/participating.md, whose rows are in assignment/decide.ts. */
+export class Assigner {
+  constructor(
+    private readonly settings: Pick<Settings, 'enabled' | 'store_override' | 'db_failover'>,
+    private readonly groups: Groups,
+    private readonly pixel: Pixel,
+    private readonly fractions: Fractions,
+    private readonly announcer: Announcer,
+  ) {}
+
+  async assign(experiment: Experiment, visit: Visit, wishes: Wishes): Promise<Assignment> {
+    // 1. Gather the facts. Some decide whatever the store holds.
+    const situation = this.#situationOf(experiment, visit, wishes);
+    const { draw, fraction, forced } = situation;
+    const override = overrideOf(situation);
+    if (override) return uncounted(experiment, override);
+
+    // 2. Decide what a new client would get, unless its group has it elsewhere.
+    let offer = decide(situation);
+    const isCandidate = offer.admitted || offer.reason === 'traffic';
+    if (isCandidate && !(await this.groups.claim(experiment, visit, offer.admitted && !visit.readOnly)))
+      offer = turnedAway('group');
+
+    // 3. Write that. The store keeps a participant's record instead, and gives it back.
+    if (forced === undefined && !visit.readOnly) this.fractions.saw(experiment, fraction);
+    const operation = await operationFor(experiment, visit, offer, fraction);
+    const transition = await experiment.updateAt(recordKey(draw), operation, visit.deadline);
+
+    // 4. Announce, and answer with what is stored.
+    this.announcer.entry(experiment, visit.clientId, transition);
+    const record = transition.after;
+    const counted =
+      isEntry(record) && (!record.awaitingPixel || (await this.pixel.countIfConfirmed(experiment, visit)));
+    if (forced !== undefined)
+      return { experiment, alternative: forced, reason: 'forced', counted: counted && record.alternative === forced };
+    if (!isEntry(record))
+      return uncounted(
+        experiment,
+        record && offer.admitted && fraction <= record.excludedAt ? turnedAway('traffic') : offer,
+      );
+    const reason = await experiment.ledger.labels.valueOf(record.reason);
+    return { experiment, alternative: record.alternative, reason, counted };
+  }
+
+  /** What to serve without the store. */
+  failover(experiment: Experiment, visit: Visit, wishes: Wishes): Assignment {
+    const situation = this.#situationOf(experiment, visit, wishes);
+    if (situation.forced !== undefined)
+      return uncounted(experiment, { alternative: situation.forced, reason: 'forced' });
+    const guess = overrideOf(situation) ?? (this.settings.db_failover === 'hash' ? decide(situation) : undefined);
+    return uncounted(experiment, { alternative: guess?.alternative ?? CONTROL, reason: 'failover' });
+  }
+
+  #situationOf(experiment: Experiment, { clientId, visitor, readOnly }: Visit, wishes: Wishes): Situation {
+    const forced = experiment.indexOf(wishes.force);
+    return {
+      policy: experiment.policy,
+      isEnabled: this.settings.enabled,
+      visitor,
+      draw: drawFor(experiment.name, clientId),
+      fraction: forced === undefined ? fractionFor(experiment, wishes) : ABOVE_ANY_FRACTION,
+      forced,
+      recordsForce: !readOnly && (wishes.recordForce || this.settings.store_override),
+    };
+  }
+}

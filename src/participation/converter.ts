@@ -1,0 +1,102 @@
+import { CONTROL } from '../assignment/decide.ts';
+import type { Catalog } from '../experiments/catalog.ts';
+import { isName } from '../experiments/definition/names.ts';
+import type { Experiment } from '../experiments/experiment.ts';
+import type { Transition } from '../ledger/ledger.ts';
+import { convert, read } from '../ledger/operations.ts';
+import { isEntry } from '../ledger/record.ts';
+import { within } from '../support/async.ts';
+import { invalidField, sixpackRefusal } from '../support/errors.ts';
+import { LIMITS } from '../support/limits.ts';
+import type { WarnOnce } from '../support/log.ts';
+import { quote } from '../support/text.ts';
+import type { Announcer } from './announcer.ts';
+import { noSuchExperiment } from './auto-creator.ts';
+import type { Pixel } from './pixel.ts';
+import type { GoalEvent, Visit } from './visit.ts';
+
+export const INVALID_GOAL = 'invalid kpi name';
+const NOT_PARTICIPATING = 'this client was not participating';
+
+export interface Converted {
+  /** Nothing, where the service is disabled and the experiment unknown. */
+  alternative: string | null;
+  recorded: boolean;
+}
+
+function tooManyGoals({ name }: Experiment): string {
+  return `Experiment "${name}" has ${LIMITS.undeclaredGoals} undeclared goals, which is the limit. Declare its goals`;
+}
+
+function refuseUnlessTaken({ state, goals }: Experiment, goal: string): void {
+  if (state === 'archived')
+    throw sixpackRefusal(
+      'this experiment is archived and can no longer be updated',
+      'experiment',
+      'reset it to run it again',
+    );
+  if (state === 'paused')
+    throw sixpackRefusal('this experiment is paused and can not receive updates.', 'experiment', 'resume it first');
+  if (goals.accepts(goal)) return;
+  const taken = goals.names().filter((each) => goals.accepts(each));
+  throw sixpackRefusal(
+    INVALID_GOAL,
+    'kpi',
+    `must be one of the goals that the experiment takes: ${taken.map(quote).join(', ')}`,
+  );
+}
+
+/** Adds what participants do to their records. */
+export class Converter {
+  constructor(
+    private readonly catalog: Catalog,
+    private readonly pixel: Pixel,
+    private readonly announcer: Announcer,
+    private readonly warn: WarnOnce,
+    private readonly isEnabled: boolean,
+  ) {}
+
+  /** Resolves only once the conversion is stored. */
+  convert(name: string, visit: Visit, event: GoalEvent): Promise<Converted> {
+    const work = async (): Promise<Converted> => {
+      await this.pixel.confirmIfNeeded(visit);
+      return this.catalog.using(name, (cached) => this.#convertIn(cached, name, visit, event));
+    };
+    return within(visit.timeoutMs, work());
+  }
+
+  /** Adds an event to a running experiment, if the client is in it. `full` means that the goal is new and does not fit. */
+  async record(experiment: Experiment, visit: Visit, event: GoalEvent): Promise<Transition | 'full'> {
+    const { goals, definition } = experiment;
+    if (goals.knownCode(event.goal) === undefined || visit.readOnly) {
+      // Only a participant may use up one of the experiment's goal names.
+      const unchanged = await experiment.update(visit.clientId, read);
+      if (!isEntry(unchanged.before) || visit.readOnly) return unchanged;
+    }
+    const goal = await goals.code(event.goal);
+    if (goal === undefined) {
+      this.warn('goals', tooManyGoals(experiment));
+      return 'full';
+    }
+
+    const { value = 0, eventId, reset: finish = definition.resettable } = event;
+    const operation = convert({ goal, day: visit.day, value, eventId, finish }, await goals.derived());
+    const transition = await experiment.update(visit.clientId, operation, visit.deadline);
+    this.announcer.conversion(experiment, visit, event, goal, transition);
+    return transition;
+  }
+
+  async #convertIn(cached: Experiment | undefined, name: string, visit: Visit, event: GoalEvent): Promise<Converted> {
+    if (!this.isEnabled) return { alternative: cached?.nameOf(CONTROL) ?? null, recorded: false };
+    const experiment = cached ?? (isName(name) ? await this.catalog.reload(name) : undefined);
+    if (!experiment) throw noSuchExperiment();
+    if (experiment.winner !== undefined) return { alternative: experiment.nameOf(experiment.winner), recorded: false };
+    refuseUnlessTaken(experiment, event.goal);
+
+    const outcome = await this.record(experiment, visit, event);
+    if (outcome === 'full') throw invalidField('kpi', tooManyGoals(experiment));
+    if (!isEntry(outcome.after))
+      throw sixpackRefusal(NOT_PARTICIPATING, 'client_id', 'only a client whom /participate has counted can convert');
+    return { alternative: experiment.nameOf(outcome.after.alternative), recorded: outcome.before !== outcome.after };
+  }
+}

@@ -1,0 +1,83 @@
+import type { Catalog } from '../experiments/catalog.ts';
+import type { Experiment } from '../experiments/experiment.ts';
+import { PLAIN } from '../experiments/goal-book.ts';
+import { convert } from '../ledger/operations.ts';
+import { isEntry } from '../ledger/record.ts';
+import { within } from '../support/async.ts';
+import { invalidField, sixpackRefusal } from '../support/errors.ts';
+import { LIMITS } from '../support/limits.ts';
+import type { WarnOnce } from '../support/log.ts';
+import type { Announcer } from './announcer.ts';
+import { type Converter, INVALID_GOAL } from './converter.ts';
+import type { Pixel } from './pixel.ts';
+import type { SiteWide } from './site-wide.ts';
+import type { GoalEvent, Visit } from './visit.ts';
+
+const TOO_MANY_GOALS = `There are ${LIMITS.undeclaredSiteGoals} undeclared site-wide goals, which is the limit. Declare the goals in the settings`;
+
+/** Counts an event site-wide and in every running experiment that the client is in. Resolves to their names. */
+export type Track = (visit: Visit, event: GoalEvent, isPixel?: boolean) => Promise<string[]>;
+
+interface Parts {
+  catalog: Catalog;
+  siteWide: SiteWide;
+  converter: Converter;
+  pixel: Pixel;
+  announcer: Announcer;
+  warn: WarnOnce;
+  isEnabled: boolean;
+}
+
+function takes(experiment: Experiment | undefined, goal: string): experiment is Experiment {
+  return goal !== PLAIN && experiment?.state === 'running' && experiment.goals.accepts(goal);
+}
+
+export function createTrack({ catalog, siteWide, converter, pixel, announcer, warn, isEnabled }: Parts): Track {
+  const { goals: siteGoals, ledgers } = siteWide;
+
+  /** The goal's site-wide code. Nothing, for a goal that only some experiment has room for. */
+  async function siteCode(goal: string, takers: Experiment[], own: Experiment[]): Promise<number | undefined> {
+    const isDeclaredElsewhere = !siteGoals.declares(goal) && takers.some(({ goals }) => goals.declares(goal));
+    if (isDeclaredElsewhere) return ledgers.labels.intern('goal', goal);
+    const code = siteGoals.accepts(goal) ? await siteGoals.code(goal) : undefined;
+    if (code !== undefined) return code;
+
+    await Promise.all(own.map(({ ledger }) => ledger.labels.load()));
+    if (takers.some(({ goals }) => goals.knownCode(goal) !== undefined)) return undefined;
+    if (!siteGoals.accepts(goal))
+      throw sixpackRefusal(INVALID_GOAL, 'goal', 'must be a goal that the settings or a running experiment declare');
+    warn('site goals', TOO_MANY_GOALS);
+    throw invalidField('goal', TOO_MANY_GOALS);
+  }
+
+  async function countSiteWide(visit: Visit, event: GoalEvent, goal: number): Promise<void> {
+    const { value = 0, eventId } = event;
+    const operation = convert({ goal, day: visit.day, value, eventId, finish: false }, await siteGoals.derived());
+    const transition = await siteWide.updateWithSite(visit, operation);
+    if (event.goal !== PLAIN) announcer.conversion(undefined, visit, event, goal, transition);
+  }
+
+  function countIn({ name }: Experiment, visit: Visit, event: GoalEvent): Promise<string[]> {
+    return catalog.using(name, async (experiment) => {
+      const outcome = takes(experiment, event.goal) && (await converter.record(experiment, visit, event));
+      return typeof outcome === 'object' && isEntry(outcome.after) ? [name] : [];
+    });
+  }
+
+  const track: Track = async (visit, event, isPixel) => {
+    if (visit.visitor.unwanted || visit.readOnly || !isEnabled) return [];
+    // The client may have entered an experiment that another instance created a moment ago.
+    if (event.goal !== PLAIN || isPixel) await catalog.refresh();
+    const takers = catalog.all().filter((experiment) => takes(experiment, event.goal));
+    const own = await catalog.knowing(visit.clientId, takers);
+    const code = await siteCode(event.goal, takers, own);
+    const [names] = await Promise.all([
+      Promise.all(own.map((experiment) => countIn(experiment, visit, event))),
+      code !== undefined && countSiteWide(visit, event, code),
+    ]);
+    // Last, because the goal may be refused, and then nothing may have been written.
+    await (isPixel ? pixel.confirm(visit) : pixel.confirmIfNeeded(visit));
+    return names.flat().sort();
+  };
+  return (visit, event, isPixel) => within(visit.timeoutMs, track(visit, event, isPixel));
+}
