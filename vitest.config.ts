@@ -1,9 +1,11 @@
 import { defineConfig } from 'vitest/config';
 
+// `--mode full` adds the slow suites, and gives the scaled tests their full strength: see test/support/strength.ts.
 export default defineConfig(({ mode }) => ({
   test: {
-    include: [mode === 'docker' ? 'test/ecosystem/docker.check.ts' : 'test/**/*.test.ts'],
-    testTimeout: 60_000,
+    include: mode === 'full' ? ['test/**/*.{test,slow}.ts'] : ['test/**/*.test.ts'],
+    tags: [{ name: 'scaled', description: 'Works harder in the full mode.' }],
+    testTimeout: mode === 'full' ? 180_000 : 60_000,
     hookTimeout: 60_000,
     maxWorkers: 3,
     // Each test starts its own servers, so files can share their imports.

@@ -1,8 +1,11 @@
 // Runs the tests, after making sure of the real programs that they need. Arguments go on to vitest.
 import { spawnSync } from 'node:child_process';
-import { findTool, TOOLS } from './tools.js';
+import { parseArgs } from 'node:util';
+import { findTool, INTERPRETERS, TOOLS } from './tools.js';
 
-const missing = () => Object.values(TOOLS).filter((tool) => !findTool(tool));
+const { mode } = parseArgs({ options: { mode: { type: 'string' } }, strict: false }).values;
+const needed = Object.values(mode === 'full' ? { ...TOOLS, ...INTERPRETERS } : TOOLS);
+const missing = () => needed.filter((tool) => !findTool(tool));
 
 const wanted = missing().map(({ apt }) => apt);
 if (wanted.length > 0 && process.getuid?.() === 0 && findTool({ names: ['apt-get'] })) {

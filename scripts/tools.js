@@ -18,6 +18,14 @@ export const TOOLS = {
   curl: { names: ['curl'], apt: 'curl', brew: 'curl' },
 };
 
+/** Only the full mode of the tests needs these, for the recipes in docs/integrating.md. */
+export const INTERPRETERS = {
+  python: { names: ['python3'], apt: 'python3', brew: 'python' },
+  ruby: { names: ['ruby'], apt: 'ruby', brew: 'ruby' },
+  php: { names: ['php'], apt: 'php-cli', brew: 'php' },
+  go: { names: ['go'], apt: 'golang-go', brew: 'go' },
+};
+
 /** @param {{ names: string[] }} tool @returns {string | undefined} */
 export function findTool({ names }) {
   const folders = (process.env.PATH ?? '').split(delimiter);

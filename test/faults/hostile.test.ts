@@ -4,6 +4,7 @@ import { DEFINITION_FIELDS } from '../../src/experiments/definition/definition.t
 import { sendRaw } from '../support/net.ts';
 import { startService } from '../support/service.ts';
 import { describeOnStores } from '../support/stores.ts';
+import { byStrength, SCALED } from '../support/strength.ts';
 
 const AWKWARD = [
   '',
@@ -117,7 +118,7 @@ const headers = fc.dictionary(
 );
 
 describeOnStores('arbitrary requests', (newStore) => {
-  test('to every route cause no 500, and break no invariant', async () => {
+  test('to every route cause no 500, and break no invariant', SCALED, async () => {
     const service = await startService({
       ...(await newStore()),
       admin_token: 'token',
@@ -145,7 +146,7 @@ describeOnStores('arbitrary requests', (newStore) => {
       }
       await service.participate('e', '1');
       const isRich = /^\/(participate|convert|track|create|api\/experiments\/:name$)/.test(path);
-      const requests = fc.sample(request, { seed: index, numRuns: isRich ? 150 : 15 });
+      const requests = fc.sample(request, { seed: index, numRuns: isRich ? byStrength(150, 400) : byStrength(15, 40) });
       await Promise.all(
         requests.map(async (each, number) => {
           const method = each.other ?? methods[number % methods.length];

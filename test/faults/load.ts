@@ -3,9 +3,10 @@ import type { Answer, Api } from '../support/api.ts';
 import { flagsOf, runSixpack } from '../support/command.ts';
 import { sleep } from '../support/net.ts';
 import { waitFor } from '../support/redis.ts';
+import { byStrength } from '../support/strength.ts';
 
 const CALLERS = 8;
-/** Leaves the machine time for the fault itself. */
+/** The pace of a quick run, which leaves the machine to the other tests. A full run has none. */
 const VISIT_MS = 40;
 const MOST_CLIENTS = 50_000;
 /** Far beyond any deadline here, and far short of a request that waits for the store to come back. */
@@ -22,6 +23,7 @@ export function startLoad(service: Api) {
     stop,
   };
   const surprises: unknown[] = [];
+  const isPaced = byStrength(true, false);
   let isRunning = true;
   let next = 0;
 
@@ -39,7 +41,7 @@ export function startLoad(service: Api) {
     const assignment = participation?.body.assignment;
     if (participation && !assignment) surprises.push(participation.text);
     if (assignment?.reason === 'failover') load.fallbacks.push(client_id);
-    if (!assignment?.counted) return;
+    if (!assignment?.counted) return sleep(5);
 
     load.enrolled.set(client_id, assignment.alternative);
     const conversion = await send(service.convert('e', client_id, { value: 1, event_id: 'order' }));
@@ -49,7 +51,7 @@ export function startLoad(service: Api) {
   }
 
   const callers = Array.from({ length: CALLERS }, async () => {
-    while (isRunning && next < MOST_CLIENTS) await Promise.all([visit(`client-${next++}`), sleep(VISIT_MS)]);
+    while (isRunning && next < MOST_CLIENTS) await Promise.all([visit(`client-${next++}`), isPaced && sleep(VISIT_MS)]);
   });
 
   async function stop() {
@@ -63,7 +65,7 @@ export function startLoad(service: Api) {
 
 export type Load = ReturnType<typeof startLoad>;
 
-export async function untilMoreConverted(load: Load, more = 50) {
+export async function untilMoreConverted(load: Load, more = byStrength(50, 100)) {
   const target = load.converted.size + more;
   await waitFor(() => load.converted.size >= target);
 }

@@ -3,6 +3,7 @@ import { serveSixpack } from '../support/command.ts';
 import { startTcpProxy } from '../support/net.ts';
 import { hasRedis, startRedis, waitFor } from '../support/redis.ts';
 import { startService } from '../support/service.ts';
+import { byStrength, SCALED } from '../support/strength.ts';
 import { expectNothingLost, startLoad, storedFor, untilMoreConverted, untilMoreFallbacks } from './load.ts';
 
 const DURABLE = ['appendonly yes', 'appendfsync everysec'];
@@ -30,29 +31,33 @@ async function startUnderLoad(config: string[] = [], timeout = store_timeout_ms)
 }
 
 describe.skipIf(!hasRedis)('Redis', () => {
-  test('down at start: the fallback is served, nobody is enrolled late, and the file is applied later', async () => {
-    const redis = await startRedis();
-    await redis.kill();
-    const store = { redis_url: redis.url };
-    const service = await serveSixpack({
-      ...store,
-      store_timeout_ms,
-      experiments: { filed: { alternatives: ['x', 'y'] } },
-    });
-    const load = startLoad(service);
-    await untilMoreFallbacks(load);
-    expect((await service.get('/_status')).status).toBe(500);
-    await redis.start();
-    await untilMoreConverted(load);
-    await load.stop();
-    await expectNothingLost(service, load, store, 0);
-    await expect.poll(async () => (await service.get('/experiments/filed')).status).toBe(200);
-  });
+  test(
+    'down at start: the fallback is served, nobody is enrolled late, and the file is applied later',
+    SCALED,
+    async () => {
+      const redis = await startRedis();
+      await redis.kill();
+      const store = { redis_url: redis.url };
+      const service = await serveSixpack({
+        ...store,
+        store_timeout_ms,
+        experiments: { filed: { alternatives: ['x', 'y'] } },
+      });
+      const load = startLoad(service);
+      await untilMoreFallbacks(load);
+      expect((await service.get('/_status')).status).toBe(500);
+      await redis.start();
+      await untilMoreConverted(load);
+      await load.stop();
+      await expectNothingLost(service, load, store, 0);
+      await expect.poll(async () => (await service.get('/experiments/filed')).status).toBe(200);
+    },
+  );
 
-  test('killed and restarted', async () => {
+  test('killed and restarted', SCALED, async () => {
     const { redis, load, expectRecovery } = await startUnderLoad(DURABLE);
     await redis.kill();
-    await untilMoreFallbacks(load, 100);
+    await untilMoreFallbacks(load, byStrength(100, 200));
     await redis.start();
     await expectRecovery();
   });
@@ -80,19 +85,19 @@ describe.skipIf(!hasRedis)('Redis', () => {
       ]);
   });
 
-  test('frozen: requests end, load is shed, and what was sent is not applied after its deadline', async () => {
+  test('frozen: requests end, load is shed, and what was sent is not applied after its deadline', SCALED, async () => {
     const { redis, service, load, expectRecovery } = await startUnderLoad([], 1000);
     redis.signal('SIGSTOP');
     const late = await service.participate('e', 'sent-while-frozen');
     expect([late.reason, (await service.get('/_status')).status]).toEqual(['failover', 500]);
     // At a second each, this many would take longer than the test waits.
-    await untilMoreFallbacks(load, 300);
+    await untilMoreFallbacks(load, byStrength(300, 1000));
     redis.signal('SIGCONT');
     await expectRecovery();
     expect(await storedFor(service, 'sent-while-frozen')).toBeUndefined();
   });
 
-  test('out of memory: participants keep their alternative, and nothing is half-written', async () => {
+  test('out of memory: participants keep their alternative, and nothing is half-written', SCALED, async () => {
     const { redis, service, load, expectRecovery } = await startUnderLoad();
     await redis.call('CONFIG', 'SET', 'maxmemory', 1);
     await untilMoreFallbacks(load);
@@ -103,7 +108,7 @@ describe.skipIf(!hasRedis)('Redis', () => {
     await expectRecovery(0);
   });
 
-  test('made a replica, and then a primary again', async () => {
+  test('made a replica, and then a primary again', SCALED, async () => {
     const { redis, load, expectRecovery } = await startUnderLoad();
     const connections = async () =>
       Number(/total_connections_received:(\d+)/.exec(await redis.call('INFO', 'stats'))?.[1]);
@@ -111,14 +116,14 @@ describe.skipIf(!hasRedis)('Redis', () => {
     const absent = await startRedis();
     await absent.kill();
     await redis.call('REPLICAOF', '127.0.0.1', absent.port);
-    await untilMoreFallbacks(load, 100);
+    await untilMoreFallbacks(load, byStrength(100, 200));
     // Two of them are this test's own.
     expect((await connections()) - before).toBeGreaterThan(2);
     await redis.call('REPLICAOF', 'NO', 'ONE');
     await expectRecovery();
   });
 
-  test('scripts flushed: no request fails', async () => {
+  test('scripts flushed: no request fails', SCALED, async () => {
     const { redis, store, service, load } = await startUnderLoad();
     for (let flush = 0; flush < 5; flush++) {
       await redis.call('SCRIPT', 'FLUSH');
@@ -129,7 +134,7 @@ describe.skipIf(!hasRedis)('Redis', () => {
     await expectNothingLost(service, load, store, 0);
   });
 
-  test('a connection cut between write and reply: the retry counts once', async () => {
+  test('a connection cut between write and reply: the retry counts once', SCALED, async () => {
     const redis = await startRedis();
     const proxy = await startTcpProxy(redis.port);
     const service = await serveSixpack({ redis_url: `redis://127.0.0.1:${proxy.port}`, store_timeout_ms });

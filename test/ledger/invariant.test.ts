@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { AGENTS } from '../support/agents.ts';
 import { startService, type TestService } from '../support/service.ts';
 import { describeOnStores } from '../support/stores.ts';
+import { byStrength, SCALED } from '../support/strength.ts';
 
 const GOALS = ['cart', { name: 'buy', type: 'sum' }, { name: 'abandoned', include: ['cart'], exclude: ['buy'] }];
 const DEFINITIONS = [
@@ -38,64 +39,66 @@ const get = (path: string, query: object) =>
 const admin = (method: string, suffix: string, body: fc.Arbitrary<unknown> = one(undefined)) =>
   fc.record({ method: one(method), path: name.map((each) => `/api/experiments/${each}${suffix}`), body });
 
-const operation = fc.oneof(
-  {
-    weight: 48,
-    arbitrary: get('/participate', {
-      ...visitor,
-      experiment: name,
-      force: one(undefined, undefined, 'b'),
-      record_force: one(true),
-      prefetch: one(false, false, true),
-    }),
-  },
-  {
-    weight: 16,
-    arbitrary: get('/participate/batch', {
-      ...visitor,
-      experiment: fc.array(name, { minLength: 1 }),
-      confirm: fc.boolean(),
-    }),
-  },
-  {
-    weight: 48,
-    arbitrary: get('/convert', { ...visitor, ...event, experiment: name, reset: one(undefined, true, false) }),
-  },
-  { weight: 20, arbitrary: get('/track', { ...visitor, ...event }) },
-  { weight: 5, arbitrary: get('/pixel.gif', { ...visitor, ...event }) },
-  { weight: 4, arbitrary: fc.record({ method: one('DELETE'), path: client_id.map((id) => `/api/clients/${id}`) }) },
-  {
-    weight: 5,
-    arbitrary: admin(
-      'PATCH',
-      '',
-      one(
-        { traffic_fraction: 0.2 },
-        { traffic_fraction: 1 },
-        { alternatives: { a: 1, b: 4 } },
-        { alternatives: ['a', 'b', 'c'] },
-        { alternatives: ['b', 'a'] },
-        { enrolling: false },
-        { enrolling: true },
-        { rollups: ['os'] },
+/** The more `traffic`, the rarer are the edits, resets and erasures among it. */
+const operations = (traffic: number) =>
+  fc.oneof(
+    {
+      weight: 24 * traffic,
+      arbitrary: get('/participate', {
+        ...visitor,
+        experiment: name,
+        force: one(undefined, undefined, 'b'),
+        record_force: one(true),
+        prefetch: one(false, false, true),
+      }),
+    },
+    {
+      weight: 8 * traffic,
+      arbitrary: get('/participate/batch', {
+        ...visitor,
+        experiment: fc.array(name, { minLength: 1 }),
+        confirm: fc.boolean(),
+      }),
+    },
+    {
+      weight: 24 * traffic,
+      arbitrary: get('/convert', { ...visitor, ...event, experiment: name, reset: one(undefined, true, false) }),
+    },
+    { weight: 10 * traffic, arbitrary: get('/track', { ...visitor, ...event }) },
+    { weight: 5, arbitrary: get('/pixel.gif', { ...visitor, ...event }) },
+    { weight: 4, arbitrary: fc.record({ method: one('DELETE'), path: client_id.map((id) => `/api/clients/${id}`) }) },
+    {
+      weight: 5,
+      arbitrary: admin(
+        'PATCH',
+        '',
+        one(
+          { traffic_fraction: 0.2 },
+          { traffic_fraction: 1 },
+          { alternatives: { a: 1, b: 4 } },
+          { alternatives: ['a', 'b', 'c'] },
+          { alternatives: ['b', 'a'] },
+          { enrolling: false },
+          { enrolling: true },
+          { rollups: ['os'] },
+        ),
       ),
-    ),
-  },
-  {
-    weight: 3,
-    arbitrary: one('pause', 'resume', 'start', 'resume', 'reset', 'reset', 'archive').chain((command) =>
-      admin('POST', `/${command}`),
-    ),
-  },
-  {
-    weight: 1,
-    arbitrary: fc.oneof(
-      admin('PUT', '/winner', one({ alternative: 'b' })),
-      admin('DELETE', '/winner'),
-      admin('DELETE', ''),
-    ),
-  },
-);
+    },
+    {
+      weight: 3,
+      arbitrary: one('pause', 'resume', 'start', 'resume', 'reset', 'reset', 'archive').chain((command) =>
+        admin('POST', `/${command}`),
+      ),
+    },
+    {
+      weight: 1,
+      arbitrary: fc.oneof(
+        admin('PUT', '/winner', one({ alternative: 'b' })),
+        admin('DELETE', '/winner'),
+        admin('DELETE', ''),
+      ),
+    },
+  );
 
 async function perform(service: TestService, { method, path, query, body }: any) {
   const { status, text } = await (query
@@ -105,7 +108,8 @@ async function perform(service: TestService, { method, path, query, body }: any)
 }
 
 describeOnStores('after any sequence of operations', (newStore) => {
-  test('the counters equal the tally of the records', async () => {
+  test('the counters equal the tally of the records', SCALED, async () => {
+    const operation = operations(byStrength(2, 1));
     let participants = 0;
     // Operations come in bursts, which race each other across two instances.
     const bursts = fc.array(fc.array(operation, { minLength: 1, maxLength: 6 }), { minLength: 30, maxLength: 60 });
@@ -128,7 +132,7 @@ describeOnStores('after any sequence of operations', (newStore) => {
       }
       await Promise.all(services.map((service) => service.stop()));
     });
-    await fc.assert(property, { seed: 20, numRuns: 8, endOnFailure: true });
+    await fc.assert(property, { seed: 20, numRuns: byStrength(8, 20), endOnFailure: true });
     expect(participants).toBeGreaterThan(20);
   });
 });

@@ -10,6 +10,8 @@ import { flagsOf, runSixpack } from '../support/command.ts';
 import { tempDir } from '../support/net.ts';
 import { startService } from '../support/service.ts';
 import { describeOnStores } from '../support/stores.ts';
+import { SCALED } from '../support/strength.ts';
+import { expectRoundTrip } from './round-trip.ts';
 import { fillSample, readSample } from './sample.ts';
 
 const EXPORT = 'test/fixtures/format-1/export.jsonl';
@@ -18,30 +20,9 @@ const quietly = () => undefined;
 describeOnStores(
   'export and import',
   (newStore) => {
-    test('move everything there from SQLite, and back', async () => {
-      const stores = [{ data_dir: tempDir() }, await newStore(), { data_dir: tempDir() }];
-      const original = await startService(stores[0]);
-      await fillSample(original);
-      const expected = await readSample(original);
-
-      for (const [from, to] of [stores.slice(0, 2), stores.slice(1)]) {
-        const file = join(tempDir(), 'backup.jsonl');
-        expect(await runSixpack(['export', file, ...flagsOf(from)])).toMatchObject({
-          code: 0,
-          stdout: expect.stringContaining('5 experiments'),
-          stderr: expect.stringMatching(/\d records?…/),
-        });
-        expect(await runSixpack(['import', file, ...flagsOf(to)])).toMatchObject({ code: 0 });
-        const copy = await startService(to);
-        expect(await readSample(copy)).toEqual(expected);
-        expect(await copy.differences()).toEqual([]);
-        // Even the event ids have come along.
-        await copy.track('client-3', { goal: 'buy', event_id: 'order', url: 'https://a.test/' });
-        expect(await copy.count({ goal: 'buy' })).toEqual(await original.count({ goal: 'buy' }));
-      }
-    });
+    test('move everything there from SQLite, and back', async () => expectRoundTrip(await newStore()));
   },
-  ['cluster'],
+  ['redis'],
 );
 
 describeOnStores('an import', (newStore) => {
@@ -75,7 +56,7 @@ describeOnStores('an import', (newStore) => {
     expect(await readSample(service)).toEqual(await readSample(whole));
   });
 
-  test('of an export taken under load has all that was acknowledged before it, and adds up', async () => {
+  test('of an export taken under load has all that was acknowledged before it, and adds up', SCALED, async () => {
     const busy = await startService(await newStore());
     const load = startLoad(busy);
     await untilMoreConverted(load, 200);
