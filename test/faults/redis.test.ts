@@ -1,12 +1,11 @@
 import { describe, expect, test } from 'vitest';
 import { serveSixpack } from '../support/command.ts';
 import { startTcpProxy } from '../support/net.ts';
-import { hasRedis, startRedis, waitFor } from '../support/redis.ts';
+import { DURABLE, hasRedis, startRedis, waitFor } from '../support/redis.ts';
 import { startService } from '../support/service.ts';
 import { byStrength, SCALED } from '../support/strength.ts';
 import { expectNothingLost, startLoad, storedFor, untilMoreConverted, untilMoreFallbacks } from './load.ts';
 
-const DURABLE = ['appendonly yes', 'appendfsync everysec'];
 /** Patient enough that a busy test machine is not itself a fault. */
 const store_timeout_ms = 3000;
 

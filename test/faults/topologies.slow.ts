@@ -1,6 +1,6 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { serveSixpack } from '../support/command.ts';
-import { hasRedis, startCluster, startRedis, waitFor } from '../support/redis.ts';
+import { DURABLE, hasRedis, startCluster, startRedis, waitFor } from '../support/redis.ts';
 import { expectNothingLost, startLoad, untilMoreConverted, untilMoreFallbacks } from './load.ts';
 
 const store_timeout_ms = 1000;
@@ -39,11 +39,9 @@ describe.skipIf(!hasRedis)('topologies', () => {
   });
 
   test('a Cluster slot moves, and then a node dies and returns', async () => {
-    const nodes = await startCluster();
+    const nodes = await startCluster(DURABLE);
     onTestFinished(async () => void (await Promise.all(nodes.map((node) => node.remove()))));
     const [source, target, third] = nodes;
-    await third.call('CONFIG', 'SET', 'appendonly', 'yes');
-    await third.call('CONFIG', 'REWRITE');
     const store = { redis_cluster_nodes: `127.0.0.1:${source.port}` };
     const service = await serveSixpack({ ...store, store_timeout_ms });
     const load = startLoad(service);
@@ -62,9 +60,6 @@ describe.skipIf(!hasRedis)('topologies', () => {
     const moved = await target.call('CLUSTER', 'COUNTKEYSINSLOT', slot);
     await waitFor(async () => (await target.call('CLUSTER', 'COUNTKEYSINSLOT', slot)) > moved);
 
-    await waitFor(async () =>
-      /aof_enabled:1\s+aof_rewrite_in_progress:0/.test(await third.call('INFO', 'persistence')),
-    );
     await third.kill();
     await untilMoreFallbacks(load);
     // The other nodes' clients are still served.

@@ -10,6 +10,9 @@ import { freePort } from './net.ts';
 
 export const hasRedis = findTool(TOOLS.redis) !== undefined;
 
+/** For a Redis that must lose nothing when killed. With `everysec` it may answer before it has written. */
+export const DURABLE = ['appendonly yes', 'appendfsync always'];
+
 export const waitFor = <T>(check: () => T | Promise<T>) => vi.waitUntil(check, { timeout: 30_000, interval: 25 });
 
 /** A real Redis on a free port, which can be killed and started again on the same data. */
@@ -93,10 +96,12 @@ export async function startRedis(config: string[] = [], { dump = '', flags = [] 
 }
 
 /** Three primaries. The caller removes them. */
-export async function startCluster() {
+export async function startCluster(config: string[] = []) {
   const busPorts = [await freePort(), await freePort(), await freePort()];
   const nodes = await Promise.all(
-    busPorts.map(async (bus) => (await RedisServer.create(['cluster-enabled yes', `cluster-port ${bus}`])).start()),
+    busPorts.map(async (bus) =>
+      (await RedisServer.create(['cluster-enabled yes', `cluster-port ${bus}`, ...config])).start(),
+    ),
   );
   for (const [index, node] of nodes.entries()) {
     await node.call('CLUSTER', 'SET-CONFIG-EPOCH', index + 1);
