@@ -3,15 +3,15 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse as parseYaml } from 'yaml';
 import { tempDir } from '../support/net.ts';
-import { copyOfTree, expectMainJob, INSTALL_MS, shell } from './installing.ts';
+import { copyOfTree, expectMainJob, INSTALL_MS, installImageNode, shell } from './installing.ts';
 
-// Run by `npm run check:docker`, and not by `npm test`: it installs everything once more.
 test(
   "the Dockerfile's steps, run without Docker, give a service that passes its health check",
   async () => {
     const context = copyOfTree();
+    const node = await installImageNode();
     const stages = new Map<string, string>();
-    const image = { root: '', env: {} as Record<string, string>, command: [] as string[], healthCheck: '' };
+    const image = { root: '', env: { ...node } as Record<string, string>, command: [] as string[], healthCheck: '' };
     for (const line of readFileSync('Dockerfile', 'utf8').replaceAll('\\\n', '').split('\n')) {
       const [instruction, ...words] = line.trim().split(/\s+/);
       const rest = words.join(' ');
@@ -27,7 +27,7 @@ test(
           if (stage) renameSync(from, to);
           else cpSync(from, to, { recursive: true });
         }
-      } else if (instruction === 'RUN' && !rest.includes('-o node')) await shell(rest, image.root);
+      } else if (instruction === 'RUN' && !rest.includes('-o node')) await shell(rest, image.root, node);
       else if (instruction === 'ENV')
         Object.assign(image.env, Object.fromEntries(words.map((pair) => pair.split('='))));
       else if (instruction === 'ENTRYPOINT') image.command = JSON.parse(rest);
@@ -45,7 +45,8 @@ test(
       { data_dir: 'data', admin_token: 'token' },
       image.env,
     );
-    const check = () => shell(`SIXPACK_CONFIG_PORT=${new URL(service.url).port} ${image.healthCheck}`, image.root);
+    const check = () =>
+      shell(`SIXPACK_CONFIG_PORT=${new URL(service.url).port} ${image.healthCheck}`, image.root, node);
     await check();
     service.child.kill();
     await service.exited;

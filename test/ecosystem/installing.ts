@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
-import { cpSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect } from 'vitest';
 import { serveSixpack } from '../support/command.ts';
@@ -14,7 +14,20 @@ const env = {
   ),
   npm_config_prefer_offline: 'true',
 };
-export const shell = (command: string, cwd: string) => promisify(execFile)('sh', ['-c', command], { cwd, env });
+export const shell = (command: string, cwd: string, variables = {}) =>
+  promisify(execFile)('sh', ['-c', command], { cwd, env: { ...env, ...variables } });
+
+/** Installs the Node of the Dockerfile's base image in a temporary folder. Resolves to variables that make it `node`. */
+export async function installImageNode() {
+  const major = /^FROM node:(\d+)/m.exec(readFileSync('Dockerfile', 'utf8'))?.[1];
+  const directory = tempDir();
+  // The package's install script picks the binary for this platform.
+  writeFileSync(join(directory, 'package.json'), JSON.stringify({ allowScripts: { node: true } }));
+  await shell(`npm install --no-audit node@${major}`, directory);
+  const variables = { PATH: join(directory, 'node_modules/.bin') + delimiter + process.env.PATH };
+  expect((await shell('node --version', directory, variables)).stdout).toMatch(`v${major}.`);
+  return variables;
+}
 
 /** The working tree as a clone would have it. Packing in place would rebuild dist/ under the other tests. */
 export function copyOfTree() {

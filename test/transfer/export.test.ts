@@ -6,7 +6,7 @@ import { exportStore } from '../../src/transfer/export.ts';
 import { importFile } from '../../src/transfer/import.ts';
 import { startLoad, untilMoreConverted } from '../faults/load.ts';
 import { ids } from '../support/api.ts';
-import { flagsOf, runSixpack } from '../support/command.ts';
+import { runSixpack } from '../support/command.ts';
 import { tempDir } from '../support/net.ts';
 import { startService } from '../support/service.ts';
 import { describeOnStores } from '../support/stores.ts';
