@@ -7,6 +7,7 @@ import { findTool, TOOLS } from '../../scripts/tools.js';
 import { hasChromium, openPage } from '../support/browser.ts';
 import { startHttp } from '../support/net.ts';
 import { startService, type TestService } from '../support/service.ts';
+import { blocksOf, HOME } from './pages.ts';
 
 const PAGES = [
   'README.md',
@@ -14,12 +15,7 @@ const PAGES = [
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];
-const HOME = 'http://localhost:5000';
 
-const blocksOf = (page: string, language: string) =>
-  [...readFileSync(page, 'utf8').matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms'))].map(
-    ([, code]) => code,
-  );
 const curlBlocksOf = (page: string) => blocksOf(page, 'sh').filter((code) => code.startsWith('curl'));
 
 async function runCurlBlocks(page: string, service: TestService) {

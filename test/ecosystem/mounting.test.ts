@@ -1,4 +1,5 @@
 import { getRequestListener } from '@hono/node-server';
+import express from 'express';
 import { Hono } from 'hono';
 import { expect, onTestFinished, test } from 'vitest';
 import { createSixpack, type Sixpack } from '../../src/index.ts';
@@ -10,6 +11,11 @@ const HOSTS: Record<string, (sixpack: Sixpack) => Parameters<typeof startHttp>[0
     getRequestListener(new Hono().get('/own', (c) => c.text('own')).mount('/api/ab', sixpack.fetch).fetch, {
       overrideGlobalObjects: false,
     }),
+  Express: (sixpack) =>
+    express()
+      .use('/api/ab', sixpack.listener)
+      .use(express.json())
+      .get('/own', (_: unknown, response: any) => response.send('own')),
   Node: (sixpack) => (request, response) =>
     request.url?.startsWith('/api/ab') ? sixpack.listener(request, response) : response.end('own'),
 };
@@ -53,6 +59,22 @@ test.each(Object.keys(HOSTS))('mounts under a prefix in %s', async (host) => {
   expect(links.length).toBeGreaterThan(10);
   for (const link of links)
     expect([link.startsWith('/api/ab/'), (await api.get(link)).status], link).toEqual([true, 200]);
+});
+
+test('in Express, reads JSON and forms ahead of the body parser', async () => {
+  const api = await mount('Express', {});
+  const post = (path: string, body: unknown, type: string) =>
+    api.ok(api.send('POST', `/api/ab/${path}`, body, { 'content-type': type }));
+  expect(
+    await post(
+      'participate',
+      { experiment: 'button_color', alternatives: ['red', 'blue'], client_id: '1' },
+      'application/json',
+    ),
+  ).toMatchObject({ assignment: { alternative: 'blue', counted: true } });
+  expect(
+    await post('convert', 'experiment=button_color&client_id=1', 'application/x-www-form-urlencoded'),
+  ).toMatchObject({ conversion: { recorded: true } });
 });
 
 test('has no local mode', async () => {
