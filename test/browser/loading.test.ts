@@ -1,13 +1,19 @@
 import { describe, expect, test } from 'vitest';
 import { hasChromium } from '../support/browser.ts';
+import { startHttp } from '../support/net.ts';
 import { HEADING, OLD, startSite } from './site.ts';
+
+// The script hides an element that the parser may still be in, and a busy browser may draw a frame just then. These
+// two make the first frame wait until the parser has left the heading.
+const AWAIT_END = '<link rel="expect" href="#end" blocking="render">';
+const OLD_AND_END = `${OLD}<p id="end"></p>`;
 
 describe.skipIf(!hasChromium)('loading', () => {
   test('a first visit is hidden until the answer; the next is changed before it, and then corrected', async () => {
     const site = await startSite();
     await site.experiment(HEADING);
     let release = site.hold();
-    await site.open(OLD);
+    await site.open(OLD_AND_END, AWAIT_END + site.tag());
     await expect.poll(site.frames).toEqual(['(hidden)']);
     release();
     await expect.poll(site.frames).toEqual(['(hidden)', 'New']);
@@ -26,10 +32,31 @@ describe.skipIf(!hasChromium)('loading', () => {
     await site.experiment(HEADING, { pages: ['/'] });
     await site.open(OLD, site.tag('data-experiments=""') + site.tag(''));
     await expect.poll(() => site.text()).toBe('New');
-    site.serve('/', OLD, site.tag(''));
+    site.serve('/', OLD_AND_END, AWAIT_END + site.tag(''));
     const release = site.hold();
     await site.page.goto(`${site.url}/?utm_source=mail#top`);
     await expect.poll(site.frames).toEqual(['New']);
+    release();
+  });
+
+  test('a remembered change hides its element only while the parser is in it', async () => {
+    const site = await startSite();
+    await site.experiment(HEADING);
+    let finish = () => {};
+    const url = await startHttp((request, response) => {
+      response.setHeader('content-type', 'text/html').write(`<!doctype html>${site.tag()}<h1>Ol`);
+      if (request.url === '/?halting') finish = () => void response.write('d</h1><p>More is to come');
+      else response.end('d</h1>');
+    });
+    await site.page.goto(url);
+    await site.ready();
+
+    const release = site.hold();
+    await site.page.goto(`${url}/?halting`, { waitUntil: 'commit' });
+    await expect.poll(site.frames).toEqual(['(hidden)']);
+    finish();
+    await expect.poll(site.frames).toEqual(['(hidden)', 'New']);
+    expect(await site.page.evaluate('document.readyState')).toBe('loading');
     release();
   });
 
