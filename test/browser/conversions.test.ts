@@ -85,6 +85,29 @@ describe.skipIf(!hasChromium)('conversions', () => {
     expect(site.calls).toEqual(['POST /participate/batch', 'POST /convert']);
   });
 
+  test.each(['before the write', 'after the write'] as const)(
+    'one that gets a 503 %s is sent again, and counts once',
+    async (refusal) => {
+      const site = await startSite();
+      await site.experiment(HEADING);
+      await site.open(OLD);
+      site.refuse(refusal);
+      expect(await site.page.evaluate('sixpack.convert("e", {kpi: "buy", value: 5})')).toBe(true);
+      expect(site.calls).toEqual(['POST /participate/batch', 'POST /convert', 'POST /convert']);
+      expect(await site.service.count({ experiment: 'e', goal: 'buy' })).toEqual({ clients: 1, events: 1, value: 5 });
+    },
+  );
+
+  test('one that gets a second 503 is given up, and one that is rejected is not sent again', async () => {
+    const site = await startSite();
+    await site.experiment(HEADING);
+    await site.open(OLD);
+    site.refuse('before the write', 'before the write');
+    expect([await site.page.evaluate('sixpack.convert("e")'), site.calls.length]).toEqual([false, 3]);
+    expect([await site.page.evaluate('sixpack.convert("unknown")'), site.calls.length]).toEqual([false, 4]);
+    expect(await site.events()).toBe(0);
+  });
+
   test('one that is still waiting when the page goes is counted from the next page, once', async () => {
     const site = await startSite();
     await site.experiment(HEADING);

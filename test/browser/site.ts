@@ -6,6 +6,9 @@ import { startService } from '../support/service.ts';
 
 type Change = [string, string, string | null];
 
+/** A 503 may come before the store has the write, or after it, when only the store's reply was lost. */
+type Refusal = 'before the write' | 'after the write';
+
 /** Notes, for every frame, what a visitor could see of the heading. */
 function recordFrames() {
   const frames: string[] = [];
@@ -26,11 +29,18 @@ export async function startSite(settings: Record<string, unknown> = {}) {
   const calls: string[] = [];
   let gate: Promise<unknown> | undefined;
   let isDown = false;
+  const refusals: Refusal[] = [];
   const gateway = await startHttp(async (request, response) => {
     const body = Buffer.concat(await request.toArray());
     if (request.url?.startsWith('/participate')) await gate;
     if (request.method !== 'GET') calls.push(`${request.method} ${request.url}`);
     if (isDown && request.method !== 'GET') return void response.destroy();
+    const refusal = request.url === '/convert' ? refusals.shift() : undefined;
+    if (refusal) {
+      if (refusal === 'after the write')
+        await service.ok(service.send('POST', '/convert', body, request.headers as Record<string, string>));
+      return void response.writeHead(503, { 'access-control-allow-origin': '*', 'retry-after': '1' }).end();
+    }
     forward(service.url + request.url, { method: request.method, headers: request.headers, agent: false }, (reply) =>
       reply.pipe(response.writeHead(reply.statusCode ?? 0, reply.headers)),
     )
@@ -82,6 +92,8 @@ export async function startSite(settings: Record<string, unknown> = {}) {
       });
       return release;
     },
+    /** Answers the next conversions with a 503, one for each of these. */
+    refuse: (...next: Refusal[]) => void refusals.push(...next),
     goDown() {
       isDown = true;
     },

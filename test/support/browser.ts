@@ -1,6 +1,9 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { type Browser, type BrowserContextOptions, chromium } from 'playwright-core';
 import { onTestFinished } from 'vitest';
 import { findTool, TOOLS } from '../../scripts/tools.js';
+import { tempDir } from './net.ts';
 
 const executablePath = findTool(TOOLS.chromium);
 export const hasChromium = executablePath !== undefined;
@@ -26,4 +29,32 @@ export async function openPage(options: BrowserContextOptions = {}) {
     (/Content.Security.Policy|Trusted/i.test(message.text()) ? problems : logs).push(message.text()),
   );
   return Object.assign(page, { problems, logs });
+}
+
+/** Opens a URL in a Chromium that nothing drives, for what it will not do under Playwright. The page must report back. */
+export function openUndriven(url: string) {
+  const flags = [
+    '--headless',
+    '--disable-gpu',
+    '--disable-quic',
+    '--no-first-run',
+    '--disable-background-networking',
+    '--disable-component-update',
+    '--disable-sync',
+    '--no-proxy-server',
+    '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+    `--user-data-dir=${tempDir()}`,
+    ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
+  ];
+  // In a group of its own, so that its child processes end with it.
+  const child = spawn(executablePath as string, [...flags, url], {
+    stdio: 'ignore',
+    detached: true,
+    env: { ...process.env, TMPDIR: tempDir() },
+  });
+  const exited = once(child, 'exit');
+  onTestFinished(async () => {
+    if (child.pid && child.exitCode === null) process.kill(-child.pid, 'SIGKILL');
+    await exited;
+  });
 }

@@ -24,7 +24,7 @@ export async function freePort(): Promise<number> {
 
 export function tempDir(): string {
   const directory = mkdtempSync(join(tmpdir(), 'sixpack-test-'));
-  onTestFinished(() => rmSync(directory, { recursive: true, force: true }));
+  onTestFinished(() => rmSync(directory, { recursive: true, force: true, maxRetries: 5 }));
   return directory;
 }
 
