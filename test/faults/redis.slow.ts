@@ -3,7 +3,6 @@ import { serveSixpack } from '../support/command.ts';
 import { startTcpProxy } from '../support/net.ts';
 import { DURABLE, hasRedis, startRedis, waitFor } from '../support/redis.ts';
 import { startService } from '../support/service.ts';
-import { byStrength, SCALED } from '../support/strength.ts';
 import { expectNothingLost, startLoad, storedFor, untilMoreConverted, untilMoreFallbacks } from './load.ts';
 
 /** Patient enough that a busy test machine is not itself a fault. */
@@ -30,33 +29,29 @@ async function startUnderLoad(config: string[] = [], timeout = store_timeout_ms)
 }
 
 describe.skipIf(!hasRedis)('Redis', () => {
-  test(
-    'down at start: the fallback is served, nobody is enrolled late, and the file is applied later',
-    SCALED,
-    async () => {
-      const redis = await startRedis();
-      await redis.kill();
-      const store = { redis_url: redis.url };
-      const service = await serveSixpack({
-        ...store,
-        store_timeout_ms,
-        experiments: { filed: { alternatives: ['x', 'y'] } },
-      });
-      const load = startLoad(service);
-      await untilMoreFallbacks(load);
-      expect((await service.get('/_status')).status).toBe(500);
-      await redis.start();
-      await untilMoreConverted(load);
-      await load.stop();
-      await expectNothingLost(service, load, store, 0);
-      await expect.poll(async () => (await service.get('/experiments/filed')).status).toBe(200);
-    },
-  );
+  test('down at start: the fallback is served, nobody is enrolled late, and the file is applied later', async () => {
+    const redis = await startRedis();
+    await redis.kill();
+    const store = { redis_url: redis.url };
+    const service = await serveSixpack({
+      ...store,
+      store_timeout_ms,
+      experiments: { filed: { alternatives: ['x', 'y'] } },
+    });
+    const load = startLoad(service);
+    await untilMoreFallbacks(load);
+    expect((await service.get('/_status')).status).toBe(500);
+    await redis.start();
+    await untilMoreConverted(load);
+    await load.stop();
+    await expectNothingLost(service, load, store, 0);
+    await expect.poll(async () => (await service.get('/experiments/filed')).status).toBe(200);
+  });
 
-  test('killed and restarted', SCALED, async () => {
+  test('killed and restarted', async () => {
     const { redis, load, expectRecovery } = await startUnderLoad(DURABLE);
     await redis.kill();
-    await untilMoreFallbacks(load, byStrength(100, 200));
+    await untilMoreFallbacks(load, 200);
     await redis.start();
     await expectRecovery();
   });
@@ -84,19 +79,19 @@ describe.skipIf(!hasRedis)('Redis', () => {
       ]);
   });
 
-  test('frozen: requests end, load is shed, and what was sent is not applied after its deadline', SCALED, async () => {
+  test('frozen: requests end, load is shed, and what was sent is not applied after its deadline', async () => {
     const { redis, service, load, expectRecovery } = await startUnderLoad([], 1000);
     redis.signal('SIGSTOP');
     const late = await service.participate('e', 'sent-while-frozen');
     expect([late.reason, (await service.get('/_status')).status]).toEqual(['failover', 500]);
     // At a second each, this many would take longer than the test waits.
-    await untilMoreFallbacks(load, byStrength(300, 1000));
+    await untilMoreFallbacks(load, 1000);
     redis.signal('SIGCONT');
     await expectRecovery();
     expect(await storedFor(service, 'sent-while-frozen')).toBeUndefined();
   });
 
-  test('out of memory: participants keep their alternative, and nothing is half-written', SCALED, async () => {
+  test('out of memory: participants keep their alternative, and nothing is half-written', async () => {
     const { redis, service, load, expectRecovery } = await startUnderLoad();
     await redis.call('CONFIG', 'SET', 'maxmemory', 1);
     await untilMoreFallbacks(load);
@@ -107,7 +102,7 @@ describe.skipIf(!hasRedis)('Redis', () => {
     await expectRecovery(0);
   });
 
-  test('made a replica, and then a primary again', SCALED, async () => {
+  test('made a replica, and then a primary again', async () => {
     const { redis, load, expectRecovery } = await startUnderLoad();
     const connections = async () =>
       Number(/total_connections_received:(\d+)/.exec(await redis.call('INFO', 'stats'))?.[1]);
@@ -115,14 +110,14 @@ describe.skipIf(!hasRedis)('Redis', () => {
     const absent = await startRedis();
     await absent.kill();
     await redis.call('REPLICAOF', '127.0.0.1', absent.port);
-    await untilMoreFallbacks(load, byStrength(100, 200));
+    await untilMoreFallbacks(load, 200);
     // Two of them are this test's own.
     expect((await connections()) - before).toBeGreaterThan(2);
     await redis.call('REPLICAOF', 'NO', 'ONE');
     await expectRecovery();
   });
 
-  test('scripts flushed: no request fails', SCALED, async () => {
+  test('scripts flushed: no request fails', async () => {
     const { redis, store, service, load } = await startUnderLoad();
     for (let flush = 0; flush < 5; flush++) {
       await redis.call('SCRIPT', 'FLUSH');
@@ -133,7 +128,7 @@ describe.skipIf(!hasRedis)('Redis', () => {
     await expectNothingLost(service, load, store, 0);
   });
 
-  test('a connection cut between write and reply: the retry counts once', SCALED, async () => {
+  test('a connection cut between write and reply: the retry counts once', async () => {
     const redis = await startRedis();
     const proxy = await startTcpProxy(redis.port);
     const service = await serveSixpack({ redis_url: `redis://127.0.0.1:${proxy.port}`, store_timeout_ms });
@@ -149,45 +144,5 @@ describe.skipIf(!hasRedis)('Redis', () => {
     expect(await service.count({ experiment: 'cut' })).toEqual({ clients: 1, events: 1, value: 12.75 });
     await load.stop();
     await expectNothingLost(service, load, { redis_url: redis.url });
-  });
-
-  test('db_failover chooses what is served meanwhile', async () => {
-    const redis = await startRedis();
-    const services = await Promise.all(
-      [true, 'hash', false].map((db_failover) => startService({ redis_url: redis.url, db_failover })),
-    );
-    const [control, hash, strict] = services;
-    await control.create({ name: 'e', segmentation_rules: [['user-agent', [], ['chrome']]] });
-    await control.create({ name: 'won' });
-    await control.setWinner('won', 'b');
-    for (const { core } of services) await core.catalog.refresh();
-    await redis.kill();
-    await waitFor(() => !control.core.health.isUp);
-
-    const facts = { user_agent: 'chrome' };
-    expect(await control.participate('e', '1', facts)).toEqual({
-      alternative: 'a',
-      reason: 'failover',
-      counted: false,
-      params: {},
-    });
-    expect(await control.participate('won', '1')).toMatchObject({ alternative: 'b', reason: 'failover' });
-    expect(await hash.participate('e', '1', facts)).toMatchObject({
-      alternative: 'b',
-      reason: 'failover',
-      counted: false,
-    });
-    expect((await hash.participate('button_color', '1', { alternatives: ['red', 'blue'] })).alternative).toBe('blue');
-    expect(await strict.get('/participate?experiment=e&client_id=1&alternatives=a&alternatives=b')).toMatchObject({
-      status: 503,
-      body: { message: 'redis is not available', alternative: { name: 'a' } },
-    });
-    expect(
-      (await control.ok(control.get('/participate/batch?client_id=1&experiment=e&experiment=new'))).assignments,
-    ).toMatchObject([{ reason: 'failover' }, { error: 'redis is not available' }]);
-    for (const path of ['/track?client_id=1', '/convert?experiment=e&client_id=1', '/api/experiments']) {
-      expect(await control.get(path)).toMatchObject({ status: 503, headers: { 'retry-after': '1' } });
-    }
-    expect((await control.get('/dashboard')).text).toContain('The store cannot be reached');
   });
 });

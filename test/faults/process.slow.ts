@@ -4,7 +4,6 @@ import { findTool } from '../../scripts/tools.js';
 import { serveSixpack } from '../support/command.ts';
 import { tempDir } from '../support/net.ts';
 import { describeOnStores } from '../support/stores.ts';
-import { byStrength, SCALED } from '../support/strength.ts';
 import { expectNothingLost, startLoad, untilMoreConverted, untilMoreFallbacks } from './load.ts';
 
 const store_timeout_ms = 2000;
@@ -13,11 +12,11 @@ describeOnStores('the service under load', (newStore) => {
   test.each([
     ['SIGKILL', null, undefined],
     ['SIGTERM', 0, 0],
-  ] as const)('loses nothing that it acknowledged on %s', SCALED, async (signal, exitCode, inDoubt) => {
+  ] as const)('loses nothing that it acknowledged on %s', async (signal, exitCode, inDoubt) => {
     const store = await newStore();
     const service = await serveSixpack({ ...store, store_timeout_ms });
     const load = startLoad(service);
-    await untilMoreConverted(load, byStrength(100, 300));
+    await untilMoreConverted(load, 300);
     service.child.kill(signal);
     expect(await service.exited).toBe(exitCode);
     await load.stop();
@@ -29,7 +28,6 @@ describeOnStores('the service under load', (newStore) => {
 // A limit on the size of files fails writes as a full disk does, and needs no privileges. Only Linux can change it from outside.
 test.skipIf(process.platform !== 'linux' || !findTool({ names: ['prlimit'] }))(
   'SQLite on a full disk falls back, and recovers when there is room',
-  SCALED,
   async () => {
     const store = { data_dir: tempDir() };
     const service = await serveSixpack({ ...store, store_timeout_ms });
@@ -38,7 +36,7 @@ test.skipIf(process.platform !== 'linux' || !findTool({ names: ['prlimit'] }))(
     const load = startLoad(service);
     await untilMoreConverted(load);
     limitFilesTo('1');
-    await untilMoreFallbacks(load, byStrength(100, 200));
+    await untilMoreFallbacks(load, 200);
     const [[id, alternative]] = load.enrolled;
     expect(await service.participate('e', id)).toMatchObject({ alternative, counted: true });
     expect((await service.get('/_status')).status).toBe(500);
