@@ -1,12 +1,14 @@
 import { type Context, Hono } from 'hono';
 import { methodNotAllowed } from 'hono/method-not-allowed';
+import type { Result } from 'hono/router';
+import { TrieRouter } from 'hono/router/trie-router';
 import { getPath } from 'hono/utils/url';
 import type { Settings } from '../config/settings.ts';
 import { remembered } from '../support/collections.ts';
 import { Refusal } from '../support/errors.ts';
-import { type CorsSettings, crossOrigin } from './cors.ts';
+import type { CorsSettings } from './cors.ts';
 import type { Guard } from './guard.ts';
-import { usualHeaders } from './headers.ts';
+import { headerWriter, withFixedHeaders } from './headers.ts';
 import { failed, failureOf } from './replies.ts';
 import { originOf } from './request.ts';
 import { type Route, routeOf } from './route.ts';
@@ -22,12 +24,29 @@ export interface AppOptions {
 
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
 
+/** Hono's fastest router cannot tell `/experiments/:name` from `/experiments/:name.json`. This one makes up for that. */
+class RememberingRouter<T> extends TrieRouter<T> {
+  readonly #fixed = new Map<string, Record<string, Result<T>>>();
+
+  override add(method: string, path: string, handler: T): void {
+    super.add(method, path, handler);
+    if (!/[:*]/.test(path)) this.#fixed.set(path, {});
+  }
+
+  override match(method: string, path: string): Result<T> {
+    const known = this.#fixed.get(path) ?? {};
+    known[method] ??= super.match(method, path);
+    return known[method];
+  }
+}
+
 /** What every route has in common. The caller adds the routes. */
 export function createApp({ settings, basePath, guard, report, onAnswered }: AppOptions): Hono {
-  const app = new Hono({ getPath: pathOf });
+  const app = new Hono({ getPath: pathOf, router: new RememberingRouter() });
   // A route that declares nothing is an administrator's.
   const declaredBy = remembered(
-    (first: Hono['routes'][number]): Route => routeOf(first) ?? { ...first, name: 'other', access: 'admin' },
+    (first: Hono['routes'][number]): Route =>
+      withFixedHeaders(routeOf(first) ?? { ...first, name: 'other', access: 'admin' }, settings),
   );
 
   function routeAt(path: string, method: string): Route | undefined {
@@ -57,21 +76,33 @@ export function createApp({ settings, basePath, guard, report, onAnswered }: App
     return failed(c, 405, `method not allowed; use ${methods.join(' or ')}${usage}`);
   }
 
+  function onError(error: Error, c: Context): Response | Promise<Response> {
+    if (!(error instanceof Refusal)) report(error);
+    return (c.get('route')?.onError ?? failureOf)(error, c);
+  }
+
+  // One layer and not five, since each that waits for the store slows every visitor's call.
+  const addHeaders = headerWriter(settings);
   app.use(async (c, next) => {
     const started = performance.now();
     const first = c.req.matchedRoutes.find(({ method }) => method !== 'ALL');
-    c.set('route', first && declaredBy(first));
-    await next();
+    const route = first && declaredBy(first);
+    c.set('route', route);
+    try {
+      if (route?.access === 'admin') guard.admit(c);
+      await next();
+    } catch (error) {
+      c.res = await onError(error as Error, c);
+    }
+    if (!c.get('hasHeaders')) await addHeaders(c);
     onAnswered(c, performance.now() - started);
   });
-  app.use(crossOrigin(settings), usualHeaders, methodNotAllowed({ app, onMethodNotAllowed: refuseMethod }));
-  app.use((c, next) => {
-    if (c.get('route')?.access === 'admin') guard.admit(c);
-    return next();
+  const checkMethod = methodNotAllowed({ app, onMethodNotAllowed: refuseMethod });
+  app.notFound(async (c) => {
+    await checkMethod(c, async () => {
+      c.res = failed(c, 404, 'not found');
+    });
+    return c.res;
   });
-  app.notFound((c) => failed(c, 404, 'not found'));
-  return app.onError((error, c) => {
-    if (!(error instanceof Refusal)) report(error);
-    return (c.get('route')?.onError ?? failureOf)(error, c);
-  });
+  return app.onError(onError);
 }

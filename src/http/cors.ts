@@ -1,11 +1,9 @@
 import type { Context, MiddlewareHandler } from 'hono';
 import { cors } from 'hono/cors';
 import type { Settings } from '../config/settings.ts';
-import { failed } from './replies.ts';
+import type { Route } from './route.ts';
 
 export type CorsSettings = Pick<Settings, Extract<keyof Settings, `cors_${string}`> | 'admin_token'>;
-
-const EXPOSED = 'Access-Control-Expose-Headers';
 
 /** `https://*.example.com` takes any subdomain. Without a scheme, an origin is allowed under any. */
 function matches(pattern: string, origin: string): boolean {
@@ -17,7 +15,8 @@ function matches(pattern: string, origin: string): boolean {
   );
 }
 
-export function crossOrigin(settings: CorsSettings): MiddlewareHandler {
+/** Gives the policy for a route. */
+export function corsPolicies(settings: CorsSettings): (route: Route | undefined) => MiddlewareHandler {
   const { cors_origin: patterns, cors_headers, cors_methods, cors_expose_headers } = settings;
   const allowsAny = patterns.includes('*');
   const allowed = (origin: string): string | null =>
@@ -38,17 +37,5 @@ export function crossOrigin(settings: CorsSettings): MiddlewareHandler {
   const forPublic = policy(allowsAny && !credentials ? '*' : allowed, credentials, cors_methods?.toUpperCase());
   // Without a token there is nothing that another site could show to earn an administrator's reply.
   const forAdmin = settings.admin_token ? policy(allowsAny ? '*' : allowed) : forNobody;
-
-  // Hono's middleware runs last, on the finished reply, and is told that this is not yet final. Otherwise the
-  // reply would be copied through a stream to gain its headers, which takes longer than all the rest of a call.
-  return async (c, next) => {
-    await next();
-    const { access, internal } = c.get('route') ?? {};
-    const ownExposed = cors_expose_headers && c.res.headers.get(EXPOSED);
-    c.finalized = false;
-    const preflight = await (internal ? forNobody : access === 'admin' ? forAdmin : forPublic)(c, async () => {});
-    c.finalized = true;
-    if (preflight) c.res = c.res.status === 405 ? preflight : failed(c, 404, 'not found');
-    if (ownExposed) c.res.headers.set(EXPOSED, `${ownExposed}, ${cors_expose_headers}`);
-  };
+  return (route) => (route?.internal ? forNobody : route?.access === 'admin' ? forAdmin : forPublic);
 }

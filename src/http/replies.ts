@@ -11,6 +11,11 @@ const CALLBACK = /^\w[\w.-]{0,199}$/;
 /** JSONP is always 200, since a browser runs no other script, and ASCII, since it reads one in the page's encoding. */
 export function sendJson(c: Context, json: string, status: ContentfulStatusCode = 200): Response {
   const callback = c.get('callback');
+  const headers = c.get('route')?.fixedHeaders;
+  if (headers && status === 200 && !callback) {
+    c.set('hasHeaders', true);
+    return new Response(json, { headers });
+  }
   if (typeof callback !== 'string' || !CALLBACK.test(callback))
     return c.body(json, status, { 'Content-Type': 'application/json' });
   const ascii = json.replaceAll(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);

@@ -28,6 +28,7 @@ export interface Declaration<Query extends z.ZodRawShape = z.ZodRawShape, Body =
 declare module 'hono' {
   interface ContextVariableMap {
     route: Route | undefined;
+    hasHeaders: boolean | undefined;
     hasToken: boolean | undefined;
     /** The function that JSON is to be handed to, as JSONP. */
     callback: unknown;
@@ -36,7 +37,7 @@ declare module 'hono' {
   }
 }
 
-export type Route = Declaration & { method: string; path: string };
+export type Route = Declaration & { method: string; path: string; fixedHeaders?: Record<string, string> };
 export type Validating<Out extends object> = MiddlewareHandler<Env, string, { out: Out }>;
 
 const declarations = new WeakMap<object, Declaration>();

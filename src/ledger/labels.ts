@@ -63,17 +63,17 @@ export class Labels {
 
   /** For labels that only an administrator can bring about. */
   async intern(kind: string, value: string): Promise<number> {
-    return (await this.codeIf(kind, value, always)) as number;
+    return this.code(kind, value) ?? ((await this.codeIf(kind, value, always)) as number);
   }
 
   /** The codes of the visitor's rollup values, or of `other` for a kind that is full. */
-  rollupCodes(rollups: Rollup[], visitor: Visitor): Promise<number[]> {
+  async rollupCodes(rollups: Rollup[], visitor: Visitor): Promise<number[]> {
     const codes: (number | Promise<number>)[] = [];
     for (const rollup of rollups) {
       const value = rollup.valueOf(visitor);
       if (value !== undefined) codes.push(this.code(rollup.name, value) ?? this.#newRollupCode(rollup.name, value));
     }
-    return Promise.all(codes);
+    return codes.every((code) => typeof code === 'number') ? codes : Promise.all(codes);
   }
 
   async #newRollupCode(kind: string, value: string): Promise<number> {

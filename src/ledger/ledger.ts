@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { type Amounts, type Store, TABLES, type Table } from '../store/store.ts';
+import { type Amounts, type Store, type Swap, TABLES, type Table } from '../store/store.ts';
 import { add, asKept, type Counter, parseCounter } from './counters.ts';
 import { Labels } from './labels.ts';
 import type { Operation } from './operations.ts';
@@ -16,10 +16,9 @@ export interface Transition {
 }
 
 interface Attempt {
-  /** Set once the operation is done. */
-  transition?: Transition;
-  /** What the store holds, as far as is known. */
-  stored: string | undefined;
+  swap: Swap;
+  /** What has happened if the swap is applied. */
+  transition: Transition;
 }
 
 /** Without values or event ids, most clients have the very same record as some recent one. */
@@ -57,8 +56,9 @@ export class Ledger {
 
   /** Starts by assuming that there is no record, so new and returning clients both cost one round trip. */
   async update(key: string, operation: Operation, deadline?: number): Promise<Transition> {
-    const { transition, stored } = await this.#attempt(key, operation, undefined, deadline);
-    if (transition) return transition;
+    const { swap, transition } = this.#attempt(key, operation, undefined, deadline);
+    const stored = await this.store.swap(swap);
+    if (stored === true) return transition;
     const before = stored === undefined ? undefined : decodeRecord(stored);
     return operation(before) ? this.#updateInLine(key, operation, stored, deadline) : { before, after: before };
   }
@@ -87,26 +87,29 @@ export class Ledger {
   ): Promise<Transition> {
     const ahead = this.#lines.get(key);
     const turn = (async () => {
-      let attempt: Attempt = { stored: (await ahead?.catch(() => undefined))?.stored ?? found };
-      while (!attempt.transition) attempt = await this.#attempt(key, operation, attempt.stored, deadline);
-      return attempt;
+      let expected = (await ahead?.catch(() => undefined))?.swap.next ?? found;
+      for (;;) {
+        const attempt = this.#attempt(key, operation, expected, deadline);
+        const outcome = await this.store.swap(attempt.swap);
+        if (outcome === true) return attempt;
+        expected = outcome;
+      }
     })();
     this.#lines.set(key, turn);
     try {
-      return (await turn).transition as Transition;
+      return (await turn).transition;
     } finally {
       if (this.#lines.get(key) === turn) this.#lines.delete(key);
     }
   }
 
-  async #attempt(key: string, operation: Operation, expected: string | undefined, deadline?: number): Promise<Attempt> {
+  #attempt(key: string, operation: Operation, expected: string | undefined, deadline?: number): Attempt {
     const before = expected === undefined ? undefined : decodeRecord(expected);
     const step = operation(before);
     const after = step ? step.next : before;
     const next = step ? after && encodeRecord(after) : expected;
     let amounts = step && tallyOf(after, next);
     if (amounts && (before || step?.kept)) amounts = netAmounts(amounts, tallyOf(before, expected), step?.kept);
-    const outcome = await this.store.swap({ space: this.space, key, expected, next, amounts, deadline });
-    return outcome === true ? { transition: { before, after }, stored: next } : { stored: outcome };
+    return { swap: { space: this.space, key, expected, next, amounts, deadline }, transition: { before, after } };
   }
 }

@@ -1,6 +1,7 @@
 import type { Settings } from '../config/settings.ts';
 import type { Metrics } from '../events/metrics.ts';
 import type { Catalog } from '../experiments/catalog.ts';
+import type { Experiment } from '../experiments/experiment.ts';
 import type { StoreHealth } from '../store/health.ts';
 import { within } from '../support/async.ts';
 import { StoreUnavailable } from '../support/errors.ts';
@@ -28,10 +29,10 @@ interface Parts {
 export function createParticipate({ settings, catalog, creator, assigner, health, metrics }: Parts): Participate {
   function withStore(visit: Visit, request: Participation): Promise<Assignment> {
     const mayCreate = request.mayCreate === true && settings.enabled && !visit.visitor.unwanted;
-    return catalog.using(request.name, async (cached) => {
-      const experiment = fits(cached, request) ? cached : await creator.findOrCreate(request, mayCreate);
-      return await assigner.assign(experiment, visit, request);
-    });
+    const assign = (experiment: Experiment): Promise<Assignment> => assigner.assign(experiment, visit, request);
+    return catalog.using(request.name, (cached) =>
+      fits(cached, request) ? assign(cached) : creator.findOrCreate(request, mayCreate).then(assign),
+    );
   }
 
   function withoutStore(visit: Visit, request: Participation, error: unknown): Assignment {

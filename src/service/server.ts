@@ -45,6 +45,7 @@ function explain(error: unknown, host: string, port: number): string {
 
 /** Stands in for a Host that no URL can hold. Health checkers often send none, or a bad one. */
 const NO_HOST = 'unknown.invalid';
+const isHost = (host = ''): boolean => /^[\w.:[\]-]*$/.test(host) && URL.canParse(`http://${host}`);
 
 /** Only a process that is the service's own gets node-server's lighter `Request` and `Response` as its globals. */
 export function listenerOf(app: Hono, overrideGlobalObjects: boolean): RequestListener {
@@ -52,14 +53,21 @@ export function listenerOf(app: Hono, overrideGlobalObjects: boolean): RequestLi
   const errorHandler = (): Response => new Response(failure('the URL cannot be read'), { status: 400, headers });
   // Its clean-up would cut off a slow sender of a refused body after half a second, before it has read why.
   const options = { overrideGlobalObjects, errorHandler, hostname: NO_HOST, autoCleanupIncoming: false };
-  const listener = getRequestListener(app.fetch, options);
-  const isUsable = (host = ''): boolean => /^[\w.:[\]-]*$/.test(host) && URL.canParse(`http://${host}`);
+  const listener = getRequestListener((request, env) => {
+    return app.fetch(Object.defineProperty(request, 'url', { value: request.url + search }), env);
+  }, options);
+  let search = '';
+  let goodHost: string | undefined;
   return (request, response) => {
-    if (!isUsable(request.headers.host)) request.headers.host = NO_HOST;
-    // A client's id may have a backslash, which node-server refuses in a path.
-    if (request.url?.includes('\\')) request.url = request.url.replaceAll('\\', '%5C');
-    if (request.url === '*') request.url = '/*';
+    const { url = '/', headers } = request;
+    if (headers.host !== goodHost && !isHost(headers.host)) headers.host = NO_HOST;
+    goodHost = headers.host;
+    // node-server sees the path alone. It would parse the whole URL for any escape in the query.
+    const [path = ''] = url.split('?', 1);
+    search = url.slice(path.length);
+    request.url = path === '*' ? '/*' : path.replaceAll('\\', '%5C');
     void listener(request, response);
+    request.url = url;
   };
 }
 

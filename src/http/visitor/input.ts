@@ -12,7 +12,7 @@ import { callerOf } from '../request.ts';
 import { FIXED_MESSAGES, type VisitParameters } from './schemas.ts';
 
 /** Parameters by name: text, a list for a repeated one, or a map for `NAME.KEY`. */
-type Gathered = Record<string, string | string[] | Map<string, string> | undefined>;
+export type Gathered = Record<string, string | string[] | Map<string, string> | undefined>;
 
 /** For these, an empty value is a mistake and not an absence. */
 const NEVER_EMPTY = ['kpi', 'goal'];
@@ -28,13 +28,16 @@ export function missingArguments(names: string[]): Refusal {
 
 /** Reads the parameters of one route, as its schema describes them. Others are ignored. */
 export class ParameterReader<Parameters> {
-  readonly #types: Map<string, unknown>;
+  readonly #types: Map<string, [name: string, type: unknown]>;
   readonly #required: string[];
 
   constructor(private readonly schema: z.ZodType<Parameters>) {
     const { properties = {}, required = [] } = jsonSchemaOf(schema);
     this.#types = new Map(
-      Object.entries(properties).map(([name, property]) => [name, typeof property === 'object' && property.type]),
+      Object.entries(properties).map(([name, property]) => [
+        name,
+        [name, typeof property === 'object' && property.type],
+      ]),
     );
     this.#required = required;
   }
@@ -45,8 +48,8 @@ export class ParameterReader<Parameters> {
     const gathered: Gathered = {};
     for (const [written, value] of pairs) {
       // PHP and Rails write lists as name[] or name[0].
-      const name = this.#types.has(written) ? written : (written.split(/[.[]/, 1)[0] as string);
-      const type = this.#types.get(name);
+      const exact = this.#types.get(written);
+      const [name = '', type] = exact ?? this.#types.get(written.split(/[.[]/, 1)[0] ?? '') ?? [];
       const earlier = gathered[name];
       if (type === 'array') {
         if (Array.isArray(earlier)) earlier.push(value);
@@ -57,7 +60,7 @@ export class ParameterReader<Parameters> {
           name === 'attr' ? key.toLowerCase() : key,
           value,
         );
-      } else if (type !== undefined && name === written && (value !== '' || NEVER_EMPTY.includes(name))) {
+      } else if (exact && (value !== '' || NEVER_EMPTY.includes(name))) {
         gathered[name] ??= value;
       }
     }

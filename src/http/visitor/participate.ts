@@ -94,7 +94,7 @@ export function participateRoutes(visitOf: VisitOf, { settings, catalog, partici
       const mayCreate = c.req.method !== 'HEAD';
       const request = { name, alternatives, fraction, force, recordForce: record_force, mayCreate };
       const assignment = await participate(visit, request);
-      await confirming;
+      if (confirming) await confirming;
       const parts = fragmentsOf(assignment);
       const alternative =
         assignment.experiment.hasChanges && !alternatives ? `${parts.name}:${parts.changes}` : `"name":${parts.name}`;

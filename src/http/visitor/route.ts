@@ -1,7 +1,8 @@
+import type { Context } from 'hono';
 import type { z } from 'zod';
 import { parseQuery, queryOf, readBodyPairs } from '../parameters.ts';
 import { type Declaration, declared, type Validating } from '../route.ts';
-import { ParameterReader } from './input.ts';
+import { type Gathered, ParameterReader } from './input.ts';
 
 /** Like `describe`, for a route that takes its parameters from the query or the body, and can answer as JSONP. */
 export function visitor<Shape extends z.ZodRawShape>(
@@ -9,16 +10,22 @@ export function visitor<Shape extends z.ZodRawShape>(
   declaration: Pick<Declaration, 'name' | 'summary' | 'reply'>,
 ): Validating<{ query: z.output<z.ZodObject<Shape>> }> {
   const reader = new ParameterReader(parameters);
-  return declared({ ...declaration, access: 'visitor', query: parameters.shape }, async (c, next) => {
-    let gathered = reader.gather(parseQuery(queryOf(c)));
-    try {
-      if (c.req.method === 'POST') gathered = { ...gathered, ...reader.gather(await readBodyPairs(c, reader.isKnown)) };
-    } finally {
-      c.set('callback', gathered.callback);
-      // Sixpack's own libraries read `alternative.name` from any reply.
-      if (Array.isArray(gathered.alternatives)) c.set('fallback', { alternative: { name: gathered.alternatives[0] } });
-    }
-    c.req.addValidatedData('query', reader.check(gathered));
-    await next();
+
+  function remember(c: Context, { callback, alternatives }: Gathered): void {
+    if (callback) c.set('callback', callback);
+    // Sixpack's own libraries read `alternative.name` from any reply.
+    if (Array.isArray(alternatives)) c.set('fallback', { alternative: { name: alternatives[0] } });
+  }
+
+  return declared({ ...declaration, access: 'visitor', query: parameters.shape }, (c, next) => {
+    const proceed = (gathered: Gathered): Promise<void> => {
+      remember(c, gathered);
+      c.req.addValidatedData('query', reader.check(gathered));
+      return next();
+    };
+    const inQuery = reader.gather(parseQuery(queryOf(c)));
+    if (c.req.method !== 'POST') return proceed(inQuery);
+    remember(c, inQuery);
+    return readBodyPairs(c, reader.isKnown).then((pairs) => proceed({ ...inQuery, ...reader.gather(pairs) }));
   });
 }

@@ -9,14 +9,14 @@ import { okSchema } from '../replies.ts';
 // Parameters arrive here as text, whichever way they were sent.
 
 function identifier(limit: number): z.ZodString {
-  return (
-    z
-      .string()
-      .refine((id) => isWithin(id, limit), { error: `may have at most ${limit} characters` })
-      // Every byte that is not UTF-8 decodes to this one character, so different ids would become one.
-      .refine((id) => !id.includes('\uFFFD'), { error: 'is not valid UTF-8' })
-      .meta({ maxLength: limit })
-  );
+  const tooLong = `may have at most ${limit} characters`;
+  // Every byte that is not UTF-8 decodes to this one character, so different ids would become one.
+  return z
+    .string()
+    .refine((id) => isWithin(id, limit) && !id.includes('\uFFFD'), {
+      error: ({ input }) => (isWithin(String(input), limit) ? 'is not valid UTF-8' : tooLong),
+    })
+    .meta({ maxLength: limit });
 }
 
 function flag(about: string): z.ZodOptional<z.ZodType<boolean>> {

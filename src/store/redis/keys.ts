@@ -20,7 +20,7 @@ export function shardOf(key: string): number {
 
 /** In decimal, because Redis packs an integer field into 8 bytes. */
 export function fieldOf(key: string): string {
-  return BigInt(`0x${key.slice(4)}`).toString();
+  return BigInt(Number.parseInt(key.slice(4), 16)).toString();
 }
 
 export function keyOf(bucketName: string, shard: number, field: string): string {
