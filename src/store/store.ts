@@ -1,7 +1,7 @@
 import { SetupError } from '../support/errors.ts';
 
 /** The version of everything stored: keys, tables, records, counters and documents. See docs/storage.md. */
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
 export function refuseNewerFormat(found: number, where: string): void {
   if (found <= FORMAT_VERSION) return;
@@ -11,7 +11,7 @@ export function refuseNewerFormat(found: number, where: string): void {
 }
 
 /** Counters are read a table at a time. A counter's name starts with its table's letter. */
-export const TABLES = { totals: 't', days: 'd', rollups: 'r' } as const;
+export const TABLES = { totals: 't', days: 'd', rollups: 'r', buckets: 'b' } as const;
 export type Table = (typeof TABLES)[keyof typeof TABLES];
 
 /** What to add to each named counter. */
@@ -35,7 +35,7 @@ export type SwapOutcome = true | string | undefined;
 
 export class SpaceClosed extends Error {}
 
-export type Collection = 'experiments' | 'labels' | 'fractions' | 'sweeps' | 'imports';
+export type Collection = 'experiments' | 'labels' | 'fractions' | 'sweeps' | 'imports' | 'seeds';
 
 export interface StoredDocument {
   /** Changes with every write. */
@@ -85,7 +85,7 @@ export interface Store {
 
   /** Whether a Sixpack installation keeps its data in the same place. */
   holdsSixpack(): Promise<boolean>;
-  /** Resolves if the store accepts writes. */
+  /** Resolves if the store accepts writes. It marks an older store as being of this format, which older releases refuse. */
   check(): Promise<void>;
   close(): Promise<void>;
 }

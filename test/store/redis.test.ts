@@ -130,7 +130,7 @@ describe.skipIf(!hasRedis)('Redis', () => {
 
   test('refuses a newer format', async () => {
     const redis = await startRedis();
-    await redis.use((client) => client.set('sxp:format', 2));
-    await expect(startService({ redis_url: redis.url })).rejects.toThrow(/holds data in format 2.*upgrade/);
+    await redis.use((client) => client.set('sxp:format', 3));
+    await expect(startService({ redis_url: redis.url })).rejects.toThrow(/holds data in format 3.*upgrade/);
   });
 });

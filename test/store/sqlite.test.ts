@@ -7,8 +7,8 @@ import { startService } from '../support/service.ts';
 
 test('refuses a newer format', async () => {
   const data_dir = tempDir();
-  new Database(join(data_dir, 'sixpack.db')).exec('PRAGMA user_version = 2');
-  await expect(startService({ data_dir })).rejects.toThrow(/holds data in format 2.*upgrade/);
+  new Database(join(data_dir, 'sixpack.db')).exec('PRAGMA user_version = 3');
+  await expect(startService({ data_dir })).rejects.toThrow(/holds data in format 3.*upgrade/);
 });
 
 test('names the setting when the folder cannot be written, or holds something else', async () => {

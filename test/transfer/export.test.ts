@@ -82,7 +82,7 @@ test('a truncated, damaged, foreign or newer file is refused before anything cha
     [whole.slice(0, whole.lastIndexOf('{"type":"end"')), /last line is missing/],
     [whole.replace('"shop"', '"shoq"'), /checksum/],
     [whole + whole, /after its end/],
-    [whole.replace('"version":1', '"version":2'), /format 2.*upgrade/],
+    [whole.replace('"version":1', '"version":3'), /format 3.*upgrade/],
     [gzipSync(whole), /gunzip/],
     [Buffer.from(whole, 'utf16le'), /UTF-16/],
     [readFileSync('test/fixtures/sixpack-classic.rdb'), /Redis dump/],

@@ -1,5 +1,5 @@
 import { range } from '../../support/collections.ts';
-import { type Collection, FORMAT_VERSION, TABLES, type Table } from '../store.ts';
+import { type Collection, TABLES, type Table } from '../store.ts';
 
 /**
  * One hash tag a shard. Tag n hashes to the middle of the nth sixteenth of the Cluster's slots,
@@ -36,7 +36,8 @@ export class Keys {
   constructor(prefix: string) {
     this.format = `${prefix}:format`;
     this.sixpackExperiments = `${prefix}:e`;
-    this.#root = `${prefix}:v${FORMAT_VERSION}:`;
+    // The version of the keys' layout, which later formats have kept.
+    this.#root = `${prefix}:v1:`;
   }
 
   bucket(space: string, key: string): string {

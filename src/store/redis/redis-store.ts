@@ -122,7 +122,7 @@ class RedisStore implements Store {
 
   async check(): Promise<void> {
     await Promise.all([
-      this.connection.run((redis) => redis.set(this.keys.format, FORMAT_VERSION, 'NX')),
+      this.connection.run((_, script) => script('raise', [this.keys.format], [String(FORMAT_VERSION)])),
       this.#swapper.probe(),
     ]);
   }

@@ -9,6 +9,8 @@ const SCRIPTS = {
   writeDocument,
   readDocument: "return { redis.call('HGET', KEYS[1], ARGV[1]), redis.call('HGET', KEYS[2], ARGV[1]) }",
   existing,
+  raise:
+    "if tonumber(redis.call('GET', KEYS[1]) or 0) < tonumber(ARGV[1]) then redis.call('SET', KEYS[1], ARGV[1]) end",
   hasRecords,
   probe: "redis.call('SET', KEYS[1], 1) return redis.call('TIME')",
 };
@@ -18,6 +20,7 @@ interface Replies {
   writeDocument: string;
   readDocument: [revision: string | null, body: string | null];
   existing: string[];
+  raise: null;
   hasRecords: number[];
   probe: [seconds: string, microseconds: string];
 }

@@ -1,6 +1,6 @@
 -- Applies swaps: if a record is still the expected one, puts the next one and adds the amounts to the counters.
 --
--- KEYS     for each space: its closed marker, its totals, days and rollups tables, then each swap's bucket
+-- KEYS     for each space: its closed marker, its totals, days, rollups and buckets tables, then each swap's hash
 -- ARGV[1]  JSON: for each space, a list of swaps [field, expected, next, amounts, time left in ms or null],
 --          where "" stands for no record
 -- ARGV[2]  what the caller takes this server's clock to show, in ms; 0 if it has no idea yet
@@ -10,7 +10,7 @@
 -- succeeded, and every amount is finite, so nothing here can fail once a record has been written.
 
 local APPLIED, CLOSED, LATE, OUT_OF_MEMORY = 1, 2, 3, 4
-local TABLE_OFFSET = { t = 1, d = 2, r = 3 }
+local TABLE_OFFSET = { t = 1, d = 2, r = 3, b = 4 }
 
 local time = redis.call('TIME')
 local now = time[1] * 1000 + math.floor(time[2] / 1000)
@@ -49,11 +49,11 @@ for _, swaps in ipairs(cjson.decode(ARGV[1])) do
   local closed = redis.call('EXISTS', KEYS[first]) == 1
   local merged = {}
   for index, swap in ipairs(swaps) do
-    reply[#reply + 1] = closed and CLOSED or apply(KEYS[first + 3 + index], swap, merged)
+    reply[#reply + 1] = closed and CLOSED or apply(KEYS[first + 4 + index], swap, merged)
   end
   for name, amount in pairs(merged) do
     add(KEYS[first + TABLE_OFFSET[name:sub(1, 1)]], name, amount)
   end
-  first = first + 4 + #swaps
+  first = first + 5 + #swaps
 end
 return cjson.encode(reply)

@@ -13,6 +13,7 @@ import type {
   SwapOutcome,
   Table,
 } from '../store.ts';
+import { FORMAT_VERSION } from '../store.ts';
 import { Database } from './database.ts';
 import { applySwaps } from './swaps.ts';
 
@@ -115,6 +116,8 @@ class SqliteStore implements Store {
 
   async check(): Promise<void> {
     this.#restamp('probe');
+    const [format = 0] = this.database.first<[number]>('PRAGMA user_version') ?? [];
+    if (format < FORMAT_VERSION) this.database.run(`PRAGMA user_version = ${FORMAT_VERSION}`);
   }
 
   async close(): Promise<void> {
