@@ -39,6 +39,7 @@
 # start_manually: false
 # store_override: false
 # algorithm: weighted
+# smallest_lift: 0.1
 # timezone: UTC
 
 # Visitors who are never counted. A robot_regex replaces the built-in list of robots.

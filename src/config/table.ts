@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { algorithmSchema } from '../experiments/definition/definition.ts';
+import { algorithmSchema, liftSchema } from '../experiments/definition/definition.ts';
 import { goalsSchema } from '../experiments/definition/goals.ts';
 import { LOG_LEVELS } from '../support/log.ts';
 import { boolean, integerIn, text, trimmedText, word } from '../support/schemas.ts';
@@ -71,6 +71,7 @@ export const SETTINGS = {
   start_manually: withDefault(boolean, false, 'create experiments as drafts'),
   store_override: withDefault(boolean, false, 'record forced alternatives'),
   algorithm: withDefault(algorithmSchema, 'weighted', 'for new experiments: weighted, thompson or epsilon-greedy'),
+  smallest_lift: unset(liftSchema, 'for new experiments: the smallest relative improvement worth having, such as 0.1'),
   timezone: withDefault(values.timezone, 'UTC', 'where days begin and end'),
 
   admin_token: unset(token, 'guards administration; required beyond this machine', { secret: true }),

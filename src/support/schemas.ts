@@ -36,6 +36,15 @@ export function numberIn(
   return z.preprocess(toNumber, z.number({ error }).min(min, { error }).max(max, { error }));
 }
 
+/** A fraction, or a percentage with its sign. */
+export function share(min: number, max: number, example: string): z.ZodType<number> {
+  const fromPercent = (value: unknown): unknown => {
+    const percent = typeof value === 'string' && value.trim().endsWith('%') && toNumber(value.trim().slice(0, -1));
+    return typeof percent === 'number' ? Number((percent / 100).toPrecision(15)) : value;
+  };
+  return z.preprocess(fromPercent, numberIn(min, max, `must be a fraction from ${min} to ${max}, such as ${example}`));
+}
+
 export function integerIn(min: number, max: number): z.ZodType<number> {
   const error = `must be a whole number from ${min} to ${max}`;
   return z.preprocess(toNumber, z.int({ error }).min(min, { error }).max(max, { error }));

@@ -10,6 +10,7 @@ import {
   numberIn,
   parseOrRefuse,
   report,
+  share,
   text,
   trimmedText,
   word,
@@ -29,6 +30,8 @@ export const algorithmSchema = word(['weighted', 'thompson', 'epsilon-greedy'], 
   'Split::Algorithms::WeightedSample': 'weighted',
   'Split::Algorithms::BlockRandomization': 'weighted',
 });
+
+export const liftSchema = share(0.0001, 10, '0.05 for 5%');
 
 const SECRET_HEADERS = ['header.authorization', 'header.proxy-authorization', 'header.cookie'];
 

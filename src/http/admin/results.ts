@@ -12,7 +12,7 @@ import type { Summarize } from '../../results/summary.ts';
 import { type Plan, sampleSize } from '../../statistics/sample-size.ts';
 import { PERIODS } from '../../support/calendar.ts';
 import { invalidField } from '../../support/errors.ts';
-import { numberIn, toNumber, word } from '../../support/schemas.ts';
+import { share, word } from '../../support/schemas.ts';
 import { fold } from '../../support/text.ts';
 import { ok, okSchema } from '../replies.ts';
 import { nameIn } from '../request.ts';
@@ -41,16 +41,6 @@ export const countQuery = {
   period,
   by,
 };
-
-/** A fraction, or a percentage with its sign. */
-function share(min: number, max: number, example: string): z.ZodType<number> {
-  const fromPercent = (value: unknown): unknown => {
-    const percent =
-      typeof value === 'string' && value.trim().endsWith('%') ? toNumber(value.trim().slice(0, -1)) : undefined;
-    return typeof percent === 'number' ? percent / 100 : value;
-  };
-  return z.preprocess(fromPercent, numberIn(min, max, `must be a fraction from ${min} to ${max}, such as ${example}`));
-}
 
 const planQuery = {
   baseline: share(0.000001, 0.999999, '0.05').describe("The control's conversion rate."),
