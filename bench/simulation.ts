@@ -1,13 +1,11 @@
-import { epsilonGreedyShares, thompsonShares } from '../src/assignment/bandits.ts';
 import { chooseIndex } from '../src/assignment/choose.ts';
 import { drawFor } from '../src/assignment/draw.ts';
-import { compareAll, winnerOf } from '../src/statistics/analysis.ts';
-import { ALPHA } from '../src/statistics/compare.ts';
+import { autoCap, bucketOf, cappedSums } from '../src/statistics/buckets.ts';
 import { EMPTY, type Metric, pool, type Sample } from '../src/statistics/sample.ts';
-import { at, range, sum } from '../src/support/collections.ts';
+import { at, range } from '../src/support/collections.ts';
 import { logNormal, type Random, seededRandom } from '../src/support/random.ts';
 
-// Simulated experiments, placed and judged by the service's own code.
+// Simulated experiments. Clients are placed, capped and judged by the service's own code.
 
 /** A stretch of an experiment with constant weights and true rates. */
 interface Phase {
@@ -21,107 +19,117 @@ export interface Trial {
   clientsPerLook: number;
   /** Makes the goal one with values: the spread of an order's logarithm. */
   sigma?: number;
+  /** As `cap: auto` does. */
+  isCapped?: boolean;
+  /** The share of clients who have bought before. They convert more and spend alike, and CUPED knows what they spent. */
+  returning?: number;
 }
 
-/** Names a winner, or none yet, from each period's samples. */
-type Judge = (periods: Sample[][], arms: number, metric: Metric) => number | undefined;
-
-const RATE: Metric = { valued: false, direction: 1 };
-
-function observe(sample: Sample, random: Random, rate: number, sigma: number | undefined): void {
-  sample.participants++;
-  if (random() >= rate) return;
-  const value = sigma === undefined ? 0 : logNormal(random, 50, sigma);
-  sample.conversions++;
-  sample.sum += value;
-  sample.squares += value ** 2;
+export interface Look {
+  periods: Sample[][];
+  metric: Metric;
+  weights: number[];
+  clients: number;
 }
 
-export const byVerdict: Judge = (periods, arms, metric) => winnerOf(compareAll(periods, arms, metric), metric);
+/** What the counters hold of one alternative in one period. */
+interface Cell {
+  sample: Sample;
+  buckets: Map<number, Sample>;
+}
 
-/** What older tools show: the fixed-horizon test on the raw totals, with no correction. */
-export const byZTest: Judge = (periods, arms, metric) => {
-  const totals = range(arms).map((arm) => pool(periods.map((samples) => at(samples, arm))));
-  const comparisons = compareAll([totals], arms, metric);
-  const significant = comparisons.findIndex((each) => each && each.fixedHorizon.p < ALPHA);
-  if (significant < 0) return undefined;
-  return (comparisons[significant]?.difference ?? 0) > 0 ? significant : 0;
-};
+const RETURNING_BOOST = 4;
+const RETURNING_SIGMA = 0.4;
 
-/** Looks after every few clients and stops at the first winner, as an impatient person would. Gives each alternative's share of the runs. */
-export function runTrial({ phases, clientsPerLook, sigma }: Trial, judge: Judge, runs: number, seed: number): number[] {
-  const random = seededRandom(seed);
-  const metric = { ...RATE, valued: sigma !== undefined };
-  const arms = at(phases, 0).weights.length;
-  // Who converts is independent of who is placed where, so every run can share the placements.
-  const placements = phases.map(({ weights, looks }, phase) =>
-    range(looks * clientsPerLook).map((client) => chooseIndex(drawFor(`phase ${phase}`, String(client)), weights)),
+function convert({ sample, buckets }: Cell, value: number, covariate: number, isCapped: boolean): void {
+  const bucket = isCapped ? (buckets.get(bucketOf(value)) ?? { ...EMPTY }) : undefined;
+  if (bucket) buckets.set(bucketOf(value), bucket);
+  for (const each of bucket ? [sample, bucket] : [sample]) {
+    each.conversions++;
+    each.sum += value;
+    each.squares += value ** 2;
+    each.xy += covariate * value;
+  }
+  if (bucket) bucket.x += covariate;
+}
+
+/** Lets `count` more clients into a cell. It jumps from one conversion to the next, which is what makes it quick. */
+function admit(
+  cell: Cell,
+  count: number,
+  rate: number,
+  { sigma, isCapped = false, returning = 0 }: Trial,
+  random: Random,
+): void {
+  const gap = (chance: number): number => Math.floor(Math.log(1 - random()) / Math.log(1 - chance));
+  const newRate = rate / (1 + returning * (RETURNING_BOOST - 1));
+  let newcomers = count;
+  for (let client = returning ? gap(returning) : count; client < count; client += 1 + gap(returning)) {
+    const spent = logNormal(random, 50, sigma ?? 1);
+    newcomers--;
+    cell.sample.x += spent;
+    cell.sample.xx += spent ** 2;
+    if (random() < RETURNING_BOOST * newRate)
+      convert(cell, sigma ? logNormal(random, spent, RETURNING_SIGMA) : 1, spent, isCapped);
+  }
+  for (let client = gap(newRate); client < newcomers; client += 1 + gap(newRate))
+    convert(cell, sigma ? logNormal(random, 50, sigma) : 1, 0, isCapped);
+  cell.sample.participants += count;
+}
+
+function samplesOf(cells: Cell[][], isCapped = false): Sample[][] {
+  const all = cells.flat();
+  const cap = isCapped
+    ? autoCap(
+        all.map(({ buckets }) => buckets),
+        pool(all.map(({ sample }) => sample)).conversions,
+      )
+    : undefined;
+  return cells.map((period) =>
+    period.map(({ sample, buckets }) => {
+      const { sum, squares, xy } = cap ? cappedSums(buckets, cap) : sample;
+      return { ...sample, sum, squares, xy };
+    }),
   );
+}
 
-  function run(): number | undefined {
-    const periods: Sample[][] = [];
-    for (const [phase, { rates }] of phases.entries()) {
-      const samples = range(arms).map(() => ({ ...EMPTY }));
-      periods.push(samples);
-      let clients = 0;
-      for (const arm of at(placements, phase)) {
-        observe(samples[arm] as Sample, random, rates[arm] as number, sigma);
-        const winner = ++clients % clientsPerLook === 0 ? judge(periods, arms, metric) : undefined;
-        if (winner !== undefined) return winner;
+/** For each look of a phase, how many clients each alternative gains. Who converts is independent of that, so runs share it. */
+function placements({ weights, looks }: Phase, clientsPerLook: number, name: string): number[][] {
+  return range(looks).map((look) => {
+    const counts = weights.map(() => 0);
+    for (const client of range(clientsPerLook)) {
+      const arm = chooseIndex(drawFor(name, `${look}.${client}`), weights);
+      counts[arm] = at(counts, arm) + 1;
+    }
+    return counts;
+  });
+}
+
+/** Shows `watch` each look of each run, until it gives the run's result. A run that it never ends gives nothing. */
+export function runTrial<Result>(
+  trial: Trial,
+  watch: (look: Look) => Result | undefined,
+  runs: number,
+  seed: number,
+): (Result | undefined)[] {
+  const { phases, clientsPerLook, sigma, returning, isCapped } = trial;
+  const random = seededRandom(seed);
+  const metric: Metric = { valued: sigma !== undefined, direction: 1, x: returning ? 'covariate' : undefined };
+  const placed = phases.map((phase, index) => placements(phase, clientsPerLook, `phase ${index}`));
+
+  return range(runs).map(() => {
+    const cells: Cell[][] = [];
+    let clients = 0;
+    for (const [index, { weights, rates }] of phases.entries()) {
+      const period = weights.map((): Cell => ({ sample: { ...EMPTY }, buckets: new Map() }));
+      cells.push(period);
+      for (const counts of at(placed, index)) {
+        for (const [arm, cell] of period.entries()) admit(cell, at(counts, arm), at(rates, arm), trial, random);
+        clients += clientsPerLook;
+        const result = watch({ periods: samplesOf(cells, isCapped), metric, weights, clients });
+        if (result !== undefined) return result;
       }
     }
     return undefined;
-  }
-
-  const winners = range(runs).map(run);
-  return range(arms).map((arm) => winners.filter((winner) => winner === arm).length / runs);
-}
-
-function identical(weights: number[], rate = 0.05, looks = 200): Phase {
-  return { weights, rates: weights.map(() => rate), looks };
-}
-
-/** Every alternative is the same in each of these, so any winner is false. */
-export const NULL_TRIALS: Record<string, Trial> = {
-  '2 alternatives': { phases: [identical([1, 1])], clientsPerLook: 200 },
-  '5 alternatives': { phases: [identical([1, 1, 1, 1, 1])], clientsPerLook: 500 },
-  'Weights 90 and 10': { phases: [identical([90, 10])], clientsPerLook: 200 },
-  'Weights 90 and 10, at a rate of 90%': { phases: [identical([90, 10], 0.9)], clientsPerLook: 200 },
-  'A ramp from 90:10 to 50:50, as the rate doubles': {
-    phases: [identical([90, 10], 0.05, 100), identical([1, 1], 0.1, 100)],
-    clientsPerLook: 200,
-  },
-  'Skewed revenue': { phases: [identical([1, 1])], clientsPerLook: 200, sigma: 1.5 },
-  'Skewed revenue, weights 90 and 10': { phases: [identical([90, 10])], clientsPerLook: 200, sigma: 1.5 },
-};
-
-export const POLICIES: Record<string, (samples: Sample[]) => number[]> = {
-  'Even split': (samples) => samples.map(() => 1),
-  thompson: (samples) => thompsonShares(samples, RATE),
-  'epsilon-greedy': (samples) => epsilonGreedyShares(samples, RATE, 0.1),
-};
-
-const CLIENTS_PER_REFRESH = 100;
-
-/** The expected conversions that a policy loses against always serving the best alternative, averaged over the runs. */
-export function lostConversions(
-  policy: (samples: Sample[]) => number[],
-  rates: number[],
-  clients: number,
-  runs: number,
-  seed: number,
-): number {
-  const random = seededRandom(seed);
-  const draws = range(clients).map((client) => drawFor('bandit', String(client)));
-  const losses = range(runs).map(() => {
-    const samples = rates.map(() => ({ ...EMPTY }));
-    let shares: number[] = [];
-    for (const [client, draw] of draws.entries()) {
-      if (client % CLIENTS_PER_REFRESH === 0) shares = policy(samples);
-      const arm = chooseIndex(draw, shares);
-      observe(at(samples, arm), random, at(rates, arm), undefined);
-    }
-    return sum(samples.map(({ participants }, arm) => participants * (Math.max(...rates) - at(rates, arm))));
   });
-  return sum(losses) / runs;
 }

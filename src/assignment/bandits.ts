@@ -15,7 +15,9 @@ function equalShares(samples: Sample[]): number[] {
 export function thompsonShares(samples: Sample[], metric: Metric): number[] {
   if (samples.some(({ participants }) => participants < WARM_UP_PARTICIPANTS)) return equalShares(samples);
   // Without a conversion an alternative's values have no spread, which would pass for certainty that it is worthless.
-  const known = samples.every(({ conversions }) => conversions > 0) ? metric : { ...metric, valued: false };
+  const known = samples.every(({ conversions }) => conversions > 0)
+    ? metric
+    : { valued: false, direction: metric.direction };
   return probabilityBest(samples, known).map((best) => SMALLEST_SHARE + (1 - SMALLEST_SHARE * samples.length) * best);
 }
 

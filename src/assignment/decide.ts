@@ -5,11 +5,10 @@ import type { Matcher } from './matchers.ts';
 
 export const CONTROL = 0;
 
-/** How an experiment treats clients. */
+/** How an experiment takes in new clients. */
 export interface Policy {
-  state: string;
-  winner: number | undefined;
-  enrolling: boolean;
+  /** By alternative. */
+  off: readonly boolean[];
   /** All must match. */
   audience: Matcher[];
   /** In order of priority. */
@@ -30,7 +29,7 @@ export function turnedAway(reason: string): Decision {
 
 /** All that decides what one client gets from one experiment, apart from what is stored. */
 export interface Situation {
-  policy: Policy;
+  experiment: { policy: Policy; state: string; winner: number | undefined; isEnrolling: boolean };
   isEnabled: boolean;
   visitor: Visitor;
   draw: Draw;
@@ -42,25 +41,27 @@ export interface Situation {
 // The table "Who gets what" of docs/participating.md, top to bottom.
 
 /** The rows that hold for participants too, and store nothing. */
-export function overrideOf({ policy, isEnabled, visitor, forced, recordsForce }: Situation): Decision | undefined {
-  const isCounting = isEnabled && policy.state === 'running' && !visitor.unwanted;
-  if (forced !== undefined && !(recordsForce && isCounting))
+export function overrideOf({ experiment, isEnabled, visitor, forced, recordsForce }: Situation): Decision | undefined {
+  const { state, winner, policy } = experiment;
+  const isCounting = isEnabled && state === 'running' && !visitor.unwanted;
+  if (forced !== undefined && !(recordsForce && isCounting && !policy.off[forced]))
     return { alternative: forced, reason: 'forced', admitted: false };
   if (!isEnabled) return turnedAway('disabled');
-  if (policy.winner !== undefined) return { alternative: policy.winner, reason: 'winner', admitted: false };
-  if (policy.state !== 'running') return turnedAway(policy.state);
+  if (winner !== undefined) return { alternative: winner, reason: 'winner', admitted: false };
+  if (state !== 'running') return turnedAway(state);
   return visitor.unwanted && turnedAway(visitor.unwanted);
 }
 
 /** The rows for a client who is not yet a participant. */
-export function decide({ policy, visitor, draw, fraction, forced }: Situation): Decision {
+export function decide({ experiment, visitor, draw, fraction, forced }: Situation): Decision {
+  const { policy } = experiment;
   if (forced !== undefined) return { alternative: forced, reason: 'forced', admitted: true };
-  if (!policy.enrolling) return turnedAway('closed');
+  if (!experiment.isEnrolling) return turnedAway('closed');
   if (policy.audience.some((match) => match(visitor) === undefined)) return turnedAway('audience');
   if (!passesTrafficGate(draw, fraction)) return turnedAway('traffic');
   for (const { kind, match } of policy.rules) {
     const alternative = match(visitor);
-    if (alternative !== undefined) return { alternative, reason: kind, admitted: true };
+    if (alternative !== undefined && !policy.off[alternative]) return { alternative, reason: kind, admitted: true };
   }
   return { alternative: chooseIndex(draw, policy.chance.weights), reason: policy.chance.reason, admitted: true };
 }

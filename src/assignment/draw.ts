@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 
 /**
- * Everything about a client that is left to chance: the SHA-1 of `EXPERIMENT.CLIENT_ID`, in hexadecimal.
+ * Everything about a client that is left to chance: the SHA-1 of `EXPERIMENT.CLIENT_ID` (or of its seed and the id), in hexadecimal.
  * Each use reads digits of its own, so the uses are independent of each other.
  */
 export type Draw = string & { readonly __brand: 'Draw' };

@@ -1,5 +1,6 @@
+import { parseDefinition } from '../experiments/definition/definition.ts';
 import type { RedisAddress } from '../store/redis/address.ts';
-import { SetupError } from '../support/errors.ts';
+import { messageOf, SetupError } from '../support/errors.ts';
 import { fieldErrors } from '../support/schemas.ts';
 import { redisAddress } from './redis-address.ts';
 import type { Source, Written } from './sources.ts';
@@ -14,6 +15,17 @@ export interface Configuration {
   settings: Settings;
   written: Map<SettingKey, Written>;
   warnings: string[];
+}
+
+/** The file's experiments take their plan from the setting, if they have none. */
+function checkPlans({ experiments, smallest_lift }: SettingValues): void {
+  for (const written of experiments) {
+    try {
+      parseDefinition({ ...written, smallest_lift: written.smallest_lift ?? smallest_lift });
+    } catch (error) {
+      throw new SetupError(`experiments.${written.name}: ${messageOf(error)}`);
+    }
+  }
 }
 
 /** `sources` come strongest first. Every bad value is reported at once. */
@@ -38,6 +50,7 @@ export function resolveSettings(sources: Source[]): Configuration {
   if (problems.length > 0) throw new SetupError(problems.join('\n'));
 
   const checked = values as SettingValues;
+  checkPlans(checked);
   const redis = redisAddress(checked, (key) => rankOf(key) < rankOf('redis_url'));
   return { settings: { ...checked, redis }, written, warnings: sources.flatMap(({ warnings }) => warnings) };
 }

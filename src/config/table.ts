@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { algorithmSchema, liftSchema } from '../experiments/definition/definition.ts';
+import { liftSchema } from '../experiments/definition/decisions.ts';
+import { algorithmSchema } from '../experiments/definition/definition.ts';
 import { goalsSchema } from '../experiments/definition/goals.ts';
 import { LOG_LEVELS } from '../support/log.ts';
 import { boolean, integerIn, text, trimmedText, word } from '../support/schemas.ts';

@@ -155,7 +155,8 @@ export const experiments: z.ZodType<JsonObject[]> = z.unknown().transform((value
     try {
       if (!isObject(definition)) return report(context, 'must be a definition with at least its alternatives', [name]);
       const named = { ...writtenFields(definition), name };
-      parseDefinition(named);
+      // Whether a plan is missing is judged once the settings, which may supply one, are known.
+      parseDefinition({ smallest_lift: 0.1, ...named });
       return named;
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;

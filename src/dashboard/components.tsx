@@ -1,6 +1,9 @@
 import type { ComponentChildren as Child } from 'preact';
 import type { State } from '../experiments/experiment.ts';
+import { formatShare } from '../results/format.ts';
+import type { Plan } from '../results/plan.ts';
 import type { Verdict } from '../results/verdict.ts';
+import { plural } from '../support/text.ts';
 import type { Element } from './layout.tsx';
 
 export const STATE_LABELS: Record<State, string> = {
@@ -18,6 +21,9 @@ const VERDICT_LABELS: Record<Verdict['state'], string> = {
   'not-enough-data': 'Not enough data',
   winner: 'Best',
   'no-difference-yet': 'No difference yet',
+  'not-worth-it': 'Not worth it',
+  inconclusive: 'Inconclusive',
+  harmful: 'Harmful',
 };
 
 export function verdictLabel({ state, alternative }: Verdict): string {
@@ -26,6 +32,21 @@ export function verdictLabel({ state, alternative }: Verdict): string {
 
 export function StateBadge({ state }: { state: State }): Element {
   return <span class={`badge ${state}`}>{STATE_LABELS[state]}</span>;
+}
+
+export function AlternativeName({ name, index }: { name: string; index: number }): Element {
+  return <span class={`swatch series-${index % 8}`}>{name}</span>;
+}
+
+/** How far a plan that is still open has come. */
+export function Progress({ plan: { progress, days_left } }: { plan: NonNullable<Plan> }): Element {
+  const done = `${formatShare(Math.min(progress, 1))} of the plan`;
+  return (
+    <span class="progress">
+      <progress value={Math.min(progress, 1)} aria-label="Progress of the plan" />
+      <small>{days_left === null ? done : `${done}, at most ${plural(days_left, 'day')} left`}</small>
+    </span>
+  );
 }
 
 export function Heading({
@@ -130,9 +151,12 @@ export function Snippet({ label, code }: { label: string; code: string }): Eleme
   );
 }
 
+type Points = (number | null)[];
+
 export interface ChartData {
   dates: string[];
-  lines: { name: string; points: (number | null)[] }[];
+  /** `series` picks the colour, where that is not the line's position. `band` is the low and high end of a range. */
+  lines: { name: string; points: Points; series?: number; band?: [Points, Points] }[];
   unit: 'percent' | 'number';
 }
 
@@ -140,3 +164,5 @@ export interface ChartData {
 export function Chart({ data, label }: { data: ChartData; label: string }): Element {
   return <figure class="chart" aria-label={label} data-chart={JSON.stringify(data)} />;
 }
+
+export const isOpen = ({ state }: Verdict): boolean => state === 'no-difference-yet' || state === 'not-enough-data';

@@ -166,15 +166,18 @@ export function Checkbox({ name, label, value, errors = [] }: FieldProps): Eleme
 export function PostButton({
   action,
   class: name,
+  field,
   children,
 }: {
   action: string;
+  /** What it sends. */
+  field?: [name: string, value: string];
   class?: string;
   children: Child;
 }): Element {
   return (
     <form method="post" action={action}>
-      <button type="submit" class={name}>
+      <button type="submit" class={name} name={field?.[0]} value={field?.[1]}>
         {children}
       </button>
     </form>

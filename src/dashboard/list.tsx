@@ -3,20 +3,26 @@ import type { Settings } from '../config/settings.ts';
 import type { Catalog } from '../experiments/catalog.ts';
 import { STATES } from '../experiments/experiment.ts';
 import type { GoalBook } from '../experiments/goal-book.ts';
-import type { Lifecycle } from '../experiments/lifecycle.ts';
+import { type Lifecycle, UNUSED_PARTICIPANTS } from '../experiments/lifecycle.ts';
 import { listQuery } from '../http/admin/experiments.ts';
 import { originOf } from '../http/request.ts';
 import type { SiteLedgers } from '../ledger/site.ts';
 import { formatCount, formatShare } from '../results/format.ts';
-import {
-  deleteUnusedExperiments,
-  listExperiments,
-  UNUSED_PARTICIPANTS,
-  unusedExperiments,
-} from '../results/listing.ts';
+import { deleteUnusedExperiments, listExperiments, unusedExperiments } from '../results/listing.ts';
 import type { Summarize, Summary } from '../results/summary.ts';
 import { plural } from '../support/text.ts';
-import { Figure, Heading, Message, Snippet, STATE_LABELS, StateBadge, Table, verdictLabel } from './components.tsx';
+import {
+  Figure,
+  Heading,
+  isOpen,
+  Message,
+  Progress,
+  Snippet,
+  STATE_LABELS,
+  StateBadge,
+  Table,
+  verdictLabel,
+} from './components.tsx';
 import { Input, Select } from './controls.tsx';
 import { Confirmation } from './experiment/confirmation.tsx';
 import { type Element, useLinks } from './layout.tsx';
@@ -57,7 +63,7 @@ function EmptyState({ origin, autoCreate }: { origin: string; autoCreate: boolea
 function ExperimentTable({ experiments }: { experiments: Summary[] }): Element {
   const links = useLinks();
   const rows = experiments.map(
-    ({ name, description, state, winner, total_participants, traffic_fraction, verdict, created_at }) => [
+    ({ name, description, state, winner, total_participants, traffic_fraction, verdict, plan, created_at }) => [
       <Figure note={description}>
         <a href={links.experiment(name)}>{name}</a>
       </Figure>,
@@ -65,7 +71,10 @@ function ExperimentTable({ experiments }: { experiments: Summary[] }): Element {
         <StateBadge state={state} />
       </Figure>,
       <Figure note={`${formatShare(traffic_fraction)} of traffic`}>{formatCount(total_participants)}</Figure>,
-      <span class={`verdict-label ${verdict.state}`}>{verdictLabel(verdict)}</span>,
+      <>
+        <span class={`verdict-label ${verdict.state}`}>{verdictLabel(verdict)}</span>
+        {plan && isOpen(verdict) && (state === 'running' || state === 'paused') && <Progress plan={plan} />}
+      </>,
       <span class="muted nowrap">{created_at.slice(0, 10)}</span>,
     ],
   );

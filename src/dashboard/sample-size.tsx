@@ -1,7 +1,8 @@
 import { Hono } from 'hono';
-import { planSchema, sampleSizeFor } from '../http/admin/results.ts';
+import { z } from 'zod';
 import { readQuery } from '../http/parameters.ts';
-import { formatCount, formatPercent } from '../results/format.ts';
+import { formatCount, formatValue } from '../results/format.ts';
+import { sizeFor, sizingQuery } from '../results/sizing.ts';
 import { type FieldError, Refusal } from '../support/errors.ts';
 import { parseOrRefuse } from '../support/schemas.ts';
 import { Heading } from './components.tsx';
@@ -24,16 +25,23 @@ const FIELDS = [
     range: 'above −100',
     hint: 'Relative: 20 takes a rate of 5% to 6%.',
   },
+  { name: 'alternatives', label: 'Alternatives', usual: '2', hint: 'The control among them.' },
+  {
+    name: 'deviation',
+    label: 'Standard deviation (optional)',
+    usual: '',
+    hint: 'For a goal with values. The first field is then the value per participant.',
+  },
   {
     name: 'alpha',
-    label: 'Risk of a false winner (%)',
+    label: 'Fixed horizon: risk of a false winner (%)',
     usual: '5',
     range: 'above 0, up to 50',
     hint: 'The significance level.',
   },
   {
     name: 'power',
-    label: 'Chance of finding the lift (%)',
+    label: 'Fixed horizon: chance of finding the lift (%)',
     usual: '80',
     range: 'from 50 to below 100',
     hint: 'The power.',
@@ -41,21 +49,28 @@ const FIELDS = [
 ];
 
 function answerFor(typed: Record<string, string>): { answer?: Element; errors: FieldError[] } {
-  const percentages = Object.fromEntries(
-    Object.entries(typed).map(([name, text]) => [name, `${text.replace('%', '').replace(',', '.')}%`]),
-  );
+  const isPercentage = (name: string): boolean =>
+    !['alternatives', 'deviation', typed.deviation && 'baseline'].includes(name);
+  const given = Object.entries(typed)
+    .filter(([, text]) => text !== '')
+    .map(([name, text]) => [name, `${text.replace('%', '').replace(',', '.')}${isPercentage(name) ? '%' : ''}`]);
   try {
-    const plan = parseOrRefuse(planSchema, percentages);
+    const query = parseOrRefuse(z.object(sizingQuery), Object.fromEntries(given));
+    const { per_alternative, planned } = sizeFor(query);
+    const means = [query.baseline, query.baseline * (1 + query.lift)];
+    const [from, to] = means.map((mean) =>
+      formatValue(mean, { format: query.deviation ? 'numeric' : 'percentage' }, means),
+    );
     const answer = (
       <section class="verdict">
-        <h2>{formatCount(sampleSizeFor(plan))} participants for each alternative</h2>
+        <h2>About {formatCount(planned.typical)} participants for each alternative</h2>
         <p>
-          That is enough to tell {formatPercent(plan.baseline, 2)} from{' '}
-          {formatPercent(plan.baseline * (1 + plan.lift), 2)}, in one test at the end.
+          A planned test tells {from} from {to} with that many, and ends by {formatCount(planned.at_most)} at the
+          latest. You may look as often as you like.
         </p>
         <small>
-          The dashboard's verdict may be read at any time, and pays for that with more participants: plan on about twice
-          as many.
+          A fixed-horizon test, which may be read only once, takes {formatCount(per_alternative)} participants for each
+          alternative.
         </small>
       </section>
     );

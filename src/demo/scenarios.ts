@@ -59,9 +59,10 @@ export const SCENARIOS: Scenario[] = [
       name: 'checkout',
       description: 'Three ways through the checkout.',
       alternatives: ['three-steps', 'one-page', 'express'],
+      smallest_lift: 0.15,
       goals: [
         'purchase',
-        { name: 'revenue', type: 'per-visitor', format: 'currency' },
+        { name: 'revenue', type: 'per-visitor', format: 'currency', cap: 'auto', guardrail: 0.1 },
         { name: 'abandoned', include: ['cart'], exclude: ['purchase'], direction: 'lower' },
       ],
       primary_goal: 'purchase',
@@ -72,6 +73,29 @@ export const SCENARIOS: Scenario[] = [
       purchase: { rates: [0.08, 0.083, 0.108] },
       revenue: { rates: [0.08, 0.083, 0.108], median: 42 },
     },
+  },
+  {
+    definition: {
+      name: 'trust-badges',
+      description: 'Do badges under the button help? Below 15% they are not worth their licence.',
+      alternatives: ['without', 'with'],
+      smallest_lift: 0.15,
+    },
+    visitorsPerDay: 500,
+    goals: { '': { rates: [0.12, 0.118] } },
+  },
+  {
+    definition: {
+      name: 'discount-popup',
+      description: 'More addresses for the newsletter, as long as purchases do not suffer.',
+      alternatives: ['none', 'corner', 'full-screen'],
+      smallest_lift: 0.1,
+      on_harm: 'switch-off',
+      goals: ['signup', { name: 'purchase', guardrail: 0.15 }],
+      primary_goal: 'signup',
+    },
+    visitorsPerDay: 450,
+    goals: { signup: { rates: [0.08, 0.085, 0.16] }, purchase: { rates: [0.1, 0.1, 0.055] } },
   },
   { definition: hero, visitorsPerDay: 120, goals: { '': { rates: [0.1, 0.11] } } },
 ];

@@ -79,6 +79,7 @@ export async function simulateTraffic(core: Core): Promise<void> {
         range(scenario.visitorsPerDay).map(() => visitExperiment(definition.name, scenario, firstDay + day)),
       );
       await refreshBandits(core.catalog);
+      await core.decider.review(definition.name);
     }
     if (scenario.ending) await core.lifecycle.move(definition.name, scenario.ending);
   }

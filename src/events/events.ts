@@ -10,6 +10,8 @@ export const EVENT_TYPES = [
   'experiment.winner',
   'experiment.reset',
   'experiment.deleted',
+  'experiment.decided',
+  'experiment.harmed',
 ] as const;
 type EventType = (typeof EVENT_TYPES)[number];
 

@@ -1,9 +1,11 @@
 import { Ledger } from '../ledger/ledger.ts';
 import { type DocumentOutcome, SpaceClosed, type Store, type StoredDocument } from '../store/store.ts';
 import { coalesce } from '../support/async.ts';
+import type { Calendar } from '../support/calendar.ts';
 import { chunks } from '../support/collections.ts';
 import { StoreUnavailable } from '../support/errors.ts';
 import { randomId } from '../support/ids.ts';
+import { DECISION_DEFAULTS } from './definition/decisions.ts';
 import { Experiment, OutdatedCopy } from './experiment.ts';
 import type { StoredExperiment } from './stored.ts';
 
@@ -19,7 +21,10 @@ export class Catalog {
   /** The store's stamp as of the last complete refresh. */
   #stamp: string | undefined | typeof STALE = STALE;
 
-  constructor(private readonly store: Store) {}
+  constructor(
+    private readonly store: Store,
+    private readonly calendar: Calendar,
+  ) {}
 
   all(): Experiment[] {
     return [...this.#experiments.values()];
@@ -90,7 +95,7 @@ export class Catalog {
 
   /** An experiment that is not stored, for answering a request that must not create it. */
   transient(stored: StoredExperiment): Experiment {
-    return new Experiment(stored, undefined, new Ledger(this.store, stored.space));
+    return new Experiment(stored, undefined, new Ledger(this.store, stored.space), this.calendar);
   }
 
   async #refresh(): Promise<void> {
@@ -111,10 +116,11 @@ export class Catalog {
   #compile(name: string, document: StoredDocument | undefined): Experiment | undefined {
     if (!document) return undefined;
     const stored = JSON.parse(document.body) as StoredExperiment;
+    stored.definition = { ...stored.definition, ...DECISION_DEFAULTS, ...stored.definition };
     const earlier = this.#experiments.get(name);
     if (earlier?.stored.space !== stored.space)
-      return new Experiment(stored, document.revision, new Ledger(this.store, stored.space));
-    const experiment = new Experiment(stored, document.revision, earlier.ledger);
+      return new Experiment(stored, document.revision, new Ledger(this.store, stored.space), this.calendar);
+    const experiment = new Experiment(stored, document.revision, earlier.ledger, this.calendar);
     // An edit should not send a bandit back to equal shares until they are next worked out.
     if (experiment.isBandit && experiment.period === earlier.period) experiment.policy.chance = earlier.policy.chance;
     return experiment;

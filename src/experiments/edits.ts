@@ -1,10 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import { MEASURES } from '../ledger/counters.ts';
 import { TABLES } from '../store/store.ts';
+import { sum } from '../support/collections.ts';
 import { type FieldError, invalidFields } from '../support/errors.ts';
 import { quote } from '../support/text.ts';
 import type { Definition } from './definition/definition.ts';
 import { type Goal, isDerived, simpleGoal } from './definition/goals.ts';
+import { switchingOff } from './definition/patch.ts';
 import type { Experiment } from './experiment.ts';
 import { inNewSpace, periodsWith, type StoredExperiment } from './stored.ts';
 
@@ -29,17 +31,43 @@ function redefinedGoal(
   })?.name;
 }
 
+function withOffNoted(stored: StoredExperiment): StoredExperiment {
+  const { milestones = {}, definition } = stored;
+  const off = definition.alternatives.items.filter((item) => item.off).map(({ name }) => name);
+  if (off.length === 0) return stored;
+  return { ...stored, milestones: { ...milestones, wasOff: [...new Set([...(milestones.wasOff ?? []), ...off])] } };
+}
+
+export function withOff(stored: StoredExperiment, alternative: string): StoredExperiment {
+  const definition = switchingOff(stored.definition, alternative);
+  return withOffNoted({ ...stored, definition, periods: periodsWith(stored.periods, definition) });
+}
+
+export async function participantsOf({ ledger }: Experiment): Promise<number> {
+  const totals = await ledger.counters(TABLES.totals);
+  return sum(totals.filter(({ measure }) => measure === MEASURES.participants).map(({ amount }) => amount));
+}
+
 /** The experiment with a new definition. Refuses, with 409, what would make its counts untrue. */
-export async function redefine(experiment: Experiment, definition: Definition): Promise<StoredExperiment> {
+export async function redefine(
+  experiment: Experiment,
+  definition: Definition,
+  hasComparison: (experiment: Experiment) => Promise<boolean>,
+): Promise<StoredExperiment> {
   const { stored, ledger, goals, definition: before } = experiment;
   const [totals] = await Promise.all([ledger.counters(TABLES.totals), ledger.labels.load()]);
   const counted = totals.filter(({ amount }) => amount > 0);
   const hasUncounted = counted.some(({ measure }) => measure === MEASURES.awaitingPixel);
   const next = { ...stored, definition, periods: periodsWith(stored.periods, definition) };
+  const isPostponed =
+    definition.starts_at !== before.starts_at &&
+    (experiment.calendar.instantOf(definition.starts_at) ?? 0) > Date.now();
+  const redrawn = (['seed', 'adjust_by'] as const).filter((field) => definition[field] !== before[field]);
 
   if (!hasUncounted && !counted.some(({ measure }) => measure === MEASURES.participants)) {
     // A client may be entering at this moment, under an index that is about to mean something else.
-    return keepsAlternatives(before, definition) ? next : inNewSpace(next);
+    if (isPostponed) next.status = 'draft';
+    return keepsAlternatives(before, definition) && redrawn.length === 0 ? next : inNewSpace(next);
   }
 
   const conflicts: FieldError[] = [];
@@ -55,6 +83,10 @@ export async function redefine(experiment: Experiment, definition: Definition): 
   if (definition.group !== undefined && definition.group !== before.group) {
     refuse('group', "the participants may already be in the group's other experiments");
   }
+  for (const field of redrawn) refuse(field, 'the participants have entered under the old one');
+  if (isPostponed) refuse('starts_at', 'cannot move into the future once there are participants');
+  if (definition.smallest_lift !== before.smallest_lift && (await hasComparison(experiment)))
+    refuse('smallest_lift', 'a plan that is chosen after seeing results would not keep false winners rare');
   const redefined = redefinedGoal(before, definition, (name) => {
     const code = goals.knownCode(name);
     return (
@@ -68,5 +100,5 @@ export async function redefine(experiment: Experiment, definition: Definition): 
   const isRewritten = before.alternatives.items.some(
     ({ changes = [] }, index) => !isDeepStrictEqual(changes, definition.alternatives.items[index]?.changes ?? []),
   );
-  return isRewritten ? { ...next, rewrittenAt: new Date().toISOString() } : next;
+  return { ...withOffNoted(next), ...(isRewritten && { rewrittenAt: new Date().toISOString() }) };
 }

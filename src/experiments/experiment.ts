@@ -5,12 +5,13 @@ import { compilePages, type Page } from '../assignment/pages.ts';
 import type { Ledger, Transition } from '../ledger/ledger.ts';
 import type { Operation } from '../ledger/operations.ts';
 import { isEntry } from '../ledger/record.ts';
+import type { Calendar } from '../support/calendar.ts';
 import { at } from '../support/collections.ts';
 import type { JsonObject } from '../support/json.ts';
 import { LIMITS } from '../support/limits.ts';
 import { compileRollup, type Rollup } from '../visitors/rollups.ts';
 import type { Change } from './definition/alternatives.ts';
-import { chanceWeights, type Definition } from './definition/definition.ts';
+import { chanceWeights, type Definition, withoutOff } from './definition/definition.ts';
 import { matchRulesOf } from './definition/rules.ts';
 import { GoalBook } from './goal-book.ts';
 import type { StoredExperiment } from './stored.ts';
@@ -32,7 +33,6 @@ export interface Served {
 export class Experiment {
   readonly name: string;
   readonly definition: Definition;
-  readonly state: State;
   readonly alternatives: Served[];
   readonly hasChanges: boolean;
   readonly winner: number | undefined;
@@ -41,6 +41,11 @@ export class Experiment {
   readonly period: number;
   readonly rollups: Rollup[];
   readonly goals: GoalBook;
+  /** By alternative. */
+  readonly off: boolean[];
+  /** In milliseconds since 1970. */
+  readonly startsAt: number | undefined;
+  readonly endsAt: number | undefined;
   readonly runsOn: (page: Page) => boolean;
 
   constructor(
@@ -48,12 +53,15 @@ export class Experiment {
     /** What the store must still have for a change to this experiment to be written. */
     readonly storeRevision: string | undefined,
     readonly ledger: Ledger,
+    readonly calendar: Calendar,
   ) {
-    const { definition, status, winner, periods } = stored;
+    const { definition, winner, periods } = stored;
     const { items } = definition.alternatives;
     this.name = definition.name;
     this.definition = definition;
-    this.state = winner !== undefined && status !== 'archived' ? 'winner' : status;
+    this.off = items.map(({ off = false }) => off);
+    this.startsAt = calendar.instantOf(definition.starts_at);
+    this.endsAt = calendar.instantOf(definition.ends_at);
     this.alternatives = items.map(({ name, changes = [], params }) => ({
       name,
       changes,
@@ -63,21 +71,40 @@ export class Experiment {
     this.winner = this.indexOf(winner);
     this.period = periods.length - 1;
     this.policy = {
-      state: this.state,
-      winner: this.winner,
-      enrolling: definition.enrolling,
+      off: this.off,
       audience: Object.entries(definition.audience ?? {}).map(([kind, words]) => compileMatcher(kind, [words])),
       rules: matchRulesOf(definition.segmentation_rules).map(([kind, ...entries]) => ({
         kind,
         match: compileMatcher(kind, entries),
       })),
       chance: this.isBandit
-        ? { reason: 'bandit', weights: items.map(() => 1) }
-        : { reason: 'random', weights: chanceWeights(definition) },
+        ? {
+            reason: 'bandit',
+            weights: withoutOff(
+              definition,
+              items.map(() => 1),
+            ),
+          }
+        : { reason: 'random', weights: withoutOff(definition, chanceWeights(definition)) },
     };
     this.rollups = definition.rollups.map(compileRollup);
     this.goals = new GoalBook(definition.goals, ledger.labels, LIMITS.undeclaredGoals, definition.primary_goal);
     this.runsOn = compilePages(definition.pages);
+  }
+
+  /** By the clock, so that a schedule holds whether or not anything was running at its moment. */
+  get state(): State {
+    const { status } = this.stored;
+    if (this.winner !== undefined && status !== 'archived') return 'winner';
+    return this.isDueToStart ? 'running' : status;
+  }
+
+  get isDueToStart(): boolean {
+    return this.stored.status === 'draft' && this.startsAt !== undefined && this.startsAt <= Date.now();
+  }
+
+  get isEnrolling(): boolean {
+    return this.definition.enrolling && (this.endsAt === undefined || Date.now() < this.endsAt);
   }
 
   get isBandit(): boolean {

@@ -7,7 +7,11 @@ import { type Goal, isDerived, simpleGoal } from './definition/goals.ts';
 export const PLAIN = '';
 
 export function metricOf({ type, direction }: Goal): Metric {
-  return { valued: type !== 'conversion', direction: direction === 'higher' ? 1 : -1 };
+  return {
+    valued: type !== 'conversion',
+    direction: direction === 'higher' ? 1 : -1,
+    x: type === 'average' ? 'ratio' : undefined,
+  };
 }
 
 /** Which goals an experiment, or the site as a whole, takes, and their codes. */

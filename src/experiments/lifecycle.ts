@@ -1,14 +1,27 @@
 import type { Emit } from '../events/events.ts';
+import { readJson, updateJson } from '../store/documents.ts';
 import type { Store } from '../store/store.ts';
 import { Refusal, sixpackRefusal } from '../support/errors.ts';
 import type { JsonObject } from '../support/json.ts';
 import type { Catalog } from './catalog.ts';
 import { type Definition, parseDefinition } from './definition/definition.ts';
-import { redefine } from './edits.ts';
+import { participantsOf, redefine } from './edits.ts';
 import type { Experiment } from './experiment.ts';
-import { type Action, changesBetween, newExperiment, type StoredExperiment, withHistory } from './stored.ts';
+import {
+  type Action,
+  changesBetween,
+  type Happening,
+  newExperiment,
+  type StoredExperiment,
+  seedsAfter,
+  withHistory,
+  withNote,
+} from './stored.ts';
 import type { Sweeper } from './sweeper.ts';
 import { refuseIfArchived, type Transition } from './transitions.ts';
+
+/** An experiment that a scanner made has the scanner as its only participant. */
+export const UNUSED_PARTICIPANTS = 2;
 
 export interface LifecycleOptions {
   store: Store;
@@ -17,6 +30,7 @@ export interface LifecycleOptions {
   emit: Emit;
   /** What the settings give to the fields that a new experiment leaves out. */
   defaults: JsonObject;
+  hasComparison(experiment: Experiment): Promise<boolean>;
   /** For sweeps, which go on after the request that caused them. */
   onBackgroundError(error: unknown): void;
 }
@@ -56,9 +70,10 @@ export class Lifecycle {
 
   /** `quota` is how many experiments created this way there may be. */
   async create(stored: StoredExperiment, quota?: number): Promise<Experiment | 'conflict' | 'full'> {
-    const { catalog, emit } = this.options;
+    const { store, catalog, emit } = this.options;
     const { name, alternatives } = stored.definition;
-    const outcome = await catalog.save(name, undefined, stored, quota);
+    const usedSeeds = stored.usedSeeds ?? (await readJson<string[]>(store, 'seeds', name));
+    const outcome = await catalog.save(name, undefined, { ...stored, usedSeeds }, quota);
     if (outcome !== 'written') return outcome;
     emit('experiment.created', () => ({
       experiment: name,
@@ -78,9 +93,12 @@ export class Lifecycle {
           `the experiment has changed since revision ${revision}, and is now at ${stored.revision}; read it again`,
         );
       }
-      const next = await redefine(experiment, apply(stored.definition, fields));
-      if (next.winner !== undefined && !next.definition.alternatives.items.some((item) => item.name === next.winner)) {
-        throw new Refusal(409, 'the winner must stay one of the alternatives; clear the winner first');
+      const next = await redefine(experiment, apply(stored.definition, fields), this.options.hasComparison);
+      if (
+        next.winner !== undefined &&
+        !next.definition.alternatives.items.some((item) => item.name === next.winner && !item.off)
+      ) {
+        throw new Refusal(409, 'the winner must stay one of the alternatives, and on; clear the winner first');
       }
       const fractionFromRequests = stored.fractionFromRequests && !('traffic_fraction' in fields);
       const isSame =
@@ -92,11 +110,34 @@ export class Lifecycle {
   }
 
   move(name: string, { action, apply }: Transition): Promise<Experiment> {
-    return this.#change(name, action, async ({ stored }) => apply(stored));
+    return this.#change(name, action, async (experiment) =>
+      apply(experiment.stored, action === 'reset' && (await participantsOf(experiment)) > 0),
+    );
+  }
+
+  /** For the service's own decisions. Resolves to false if the experiment is no longer as it was `seen`. */
+  act(seen: Experiment, next: StoredExperiment, happening: Happening): Promise<boolean> {
+    return this.#commit(seen, withHistory(seen.stored, next, { ...happening, automatic: true }));
+  }
+
+  /** Writes down a start that the schedule has brought about. It is no new revision: the definition said so all along. */
+  async settle(experiment: Experiment): Promise<void> {
+    const { name, stored, startsAt = 0 } = experiment;
+    const startedAt = new Date(startsAt).toISOString();
+    const last = stored.history.at(-1)?.at ?? startedAt;
+    const next = withNote(
+      { ...stored, status: 'running', startedAt },
+      { action: 'started', automatic: true },
+      new Date(Math.max(startsAt, Date.parse(last))).toISOString(),
+    );
+    if ((await this.options.catalog.save(name, experiment, next)) === 'written') this.#announce(next);
   }
 
   async delete(name: string): Promise<void> {
     let experiment = await this.get(name);
+    // A new experiment of this name would split the same clients in the same way.
+    if ((await participantsOf(experiment)) > UNUSED_PARTICIPANTS)
+      await updateJson(this.options.store, 'seeds', name, () => seedsAfter(experiment.stored));
     while (!(await this.#replace(experiment, undefined))) experiment = await this.get(name);
     this.options.emit('experiment.deleted', () => ({ experiment: name }));
   }
@@ -108,22 +149,28 @@ export class Lifecycle {
   ): Promise<Experiment> {
     for (;;) {
       const experiment = await this.get(name);
+      if (experiment.isDueToStart) {
+        await this.settle(experiment);
+        continue;
+      }
       const changed = await change(experiment);
       if (changed === experiment.stored) return experiment;
-      const next = withHistory(experiment.stored, changed, action);
-      if (!(await this.#replace(experiment, next))) continue;
-
-      const type = action === 'winner' || action === 'reset' ? action : 'changed';
-      const { changes = {} } = next.history.at(-1) ?? {};
-      this.options.emit(`experiment.${type}`, () => ({
-        experiment: name,
-        action,
-        revision: next.revision,
-        winner: next.winner ?? null,
-        changes,
-      }));
-      return this.options.catalog.cached(name) ?? this.get(name);
+      if (await this.#commit(experiment, withHistory(experiment.stored, changed, { action })))
+        return this.options.catalog.cached(name) ?? this.get(name);
     }
+  }
+
+  async #commit(experiment: Experiment, next: StoredExperiment): Promise<boolean> {
+    const isWritten = await this.#replace(experiment, next);
+    if (isWritten) this.#announce(next);
+    return isWritten;
+  }
+
+  #announce({ definition, history, revision, winner }: StoredExperiment): void {
+    const { action, changes = {}, automatic = false } = history.at(-1) ?? {};
+    const type = action === 'winner' || action === 'reset' ? action : 'changed';
+    const data = { experiment: definition.name, action, revision, winner: winner ?? null, changes };
+    this.options.emit(`experiment.${type}`, () => (automatic ? { ...data, automatic } : data));
   }
 
   /** Resolves to whether it was written. Where that ends a run, its space is closed at once and swept later. */

@@ -3,7 +3,7 @@ import { randomId } from '../support/ids.ts';
 import type { JsonObject } from '../support/json.ts';
 import { LIMITS } from '../support/limits.ts';
 import { weightsOf } from './definition/alternatives.ts';
-import { chanceWeights, type Definition, writeDefinition } from './definition/definition.ts';
+import { chanceWeights, type Definition, withoutOff, writeDefinition } from './definition/definition.ts';
 
 export const ORIGINS = ['api', 'participate', 'file', 'import'] as const;
 export const ACTIONS = [
@@ -16,6 +16,9 @@ export const ACTIONS = [
   'winner-cleared',
   'archived',
   'reset',
+  'decided',
+  'harmed',
+  'switched-off',
 ] as const;
 export type Action = (typeof ACTIONS)[number];
 
@@ -24,6 +27,19 @@ export interface HistoryEntry {
   action: Action;
   /** By field. Long values are left out. */
   changes?: Record<string, { from?: unknown; to?: unknown }>;
+  /** The service did it by itself. */
+  automatic?: boolean;
+  /** The results that caused it. */
+  figures?: JsonObject;
+}
+
+/** What has happened in one run that must not happen twice. Alternatives are by name. */
+export interface Milestones {
+  decided?: boolean;
+  shipped?: boolean;
+  harmed?: string[];
+  /** Those that have been off while there were participants, and so have missed conversions. */
+  wasOff?: string[];
 }
 
 /** A stretch of time in which chance treated every new client alike. */
@@ -50,6 +66,11 @@ export interface StoredExperiment {
   fractionFromRequests: boolean;
   /** When an alternative's changes were last edited while the run had participants. */
   rewrittenAt?: string | undefined;
+  /** When this run began. Format 1 has only the history to tell. */
+  startedAt?: string | undefined;
+  milestones?: Milestones | undefined;
+  /** What earlier runs with participants drew by: a seed, or the name. */
+  usedSeeds?: string[] | undefined;
   /** Digests of the fields as the configuration file last gave them. */
   fileDigests?: Record<string, string> | undefined;
   history: HistoryEntry[];
@@ -57,7 +78,10 @@ export interface StoredExperiment {
 
 export function periodsWith(periods: WeightPeriod[], definition: Definition): WeightPeriod[] {
   const adaptive = definition.algorithm !== 'weighted';
-  const weights = chanceWeights(definition).map((weight) => (adaptive ? 1 : weight));
+  const weights = withoutOff(
+    definition,
+    chanceWeights(definition).map((weight) => (adaptive ? 1 : weight)),
+  );
   const shares = weights.map((weight) => weight / sum(weights));
   const last = periods.at(-1);
   const isSame =
@@ -75,7 +99,7 @@ export function newExperiment(definition: Definition, origin: StoredExperiment['
     revision: 1,
     createdAt,
     origin,
-    status: definition.start_manually ? 'draft' : 'running',
+    status: definition.start_manually || definition.starts_at ? 'draft' : 'running',
     periods: periodsWith([], definition),
     fractionFromRequests: origin === 'participate',
     history: [{ at: createdAt, action: 'created' }],
@@ -84,7 +108,28 @@ export function newExperiment(definition: Definition, origin: StoredExperiment['
 
 /** The same experiment, with no clients and no counts. */
 export function inNewSpace(stored: StoredExperiment): StoredExperiment {
-  return { ...stored, space: randomId(), periods: periodsWith([], stored.definition), rewrittenAt: undefined };
+  return {
+    ...stored,
+    space: randomId(),
+    periods: periodsWith([], stored.definition),
+    rewrittenAt: undefined,
+    milestones: undefined,
+  };
+}
+
+export function seedOf({ seed, name }: Definition): string {
+  return seed ?? name;
+}
+
+/** For an experiment whose run ends with participants. */
+export function seedsAfter({ usedSeeds = [], definition }: StoredExperiment): string[] {
+  return [...new Set([...usedSeeds, seedOf(definition)])].slice(-LIMITS.usedSeeds);
+}
+
+export function startOf({ startedAt, history, createdAt }: StoredExperiment): number {
+  return Date.parse(
+    startedAt ?? history.findLast(({ action }) => action === 'started' || action === 'reset')?.at ?? createdAt,
+  );
 }
 
 const LONGEST_REMEMBERED_VALUE = 500;
@@ -92,10 +137,11 @@ const LONGEST_REMEMBERED_VALUE = 500;
 function comparable({ definition, winner }: StoredExperiment): JsonObject {
   const { items } = definition.alternatives;
   const weights = weightsOf(items);
-  const details = items.flatMap(({ name, changes, params }, index) => [
+  const details = items.flatMap(({ name, changes, params, off }, index) => [
     [`weight of ${name}`, weights[index]],
     [`changes of ${name}`, changes],
     [`params of ${name}`, params],
+    [`${name} is off`, off || undefined],
   ]);
   return {
     ...writeDefinition(definition),
@@ -119,8 +165,17 @@ export function changesBetween(
   return Object.fromEntries(changed);
 }
 
-export function withHistory(before: StoredExperiment, after: StoredExperiment, action: Action): StoredExperiment {
+export type Happening = Omit<HistoryEntry, 'at' | 'changes'>;
+
+/** The same revision, with one more entry in its history. */
+export function withNote(stored: StoredExperiment, entry: Happening, at = new Date().toISOString()): StoredExperiment {
+  return { ...stored, history: [...stored.history, { at, ...entry }].slice(-LIMITS.history) };
+}
+
+export function withHistory(before: StoredExperiment, after: StoredExperiment, happening: Happening): StoredExperiment {
   const changes = changesBetween(before, after);
-  const entry = { at: new Date().toISOString(), action, ...(Object.keys(changes).length > 0 && { changes }) };
-  return { ...after, revision: before.revision + 1, history: [...before.history, entry].slice(-LIMITS.history) };
+  return withNote(
+    { ...after, revision: before.revision + 1 },
+    { ...happening, ...(Object.keys(changes).length > 0 && { changes }) },
+  );
 }

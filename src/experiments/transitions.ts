@@ -1,11 +1,12 @@
 import { invalidField, Refusal } from '../support/errors.ts';
+import { randomId } from '../support/ids.ts';
 import { quote } from '../support/text.ts';
-import { type Action, inNewSpace, type StoredExperiment } from './stored.ts';
+import { type Action, inNewSpace, type StoredExperiment, seedsAfter } from './stored.ts';
 
 export interface Transition {
   action: Action;
   /** Returns the experiment itself where there is nothing to do, so that repeating a command is harmless. */
-  apply(stored: StoredExperiment): StoredExperiment;
+  apply(stored: StoredExperiment, hasParticipants?: boolean): StoredExperiment;
 }
 
 export function refuseIfArchived({ status }: StoredExperiment): void {
@@ -26,8 +27,25 @@ function toStatus(status: 'running' | 'paused', action: Action): Transition {
       refuseIfArchived(stored);
       if (stored.status === 'draft' && action !== 'started')
         throw new Refusal(409, 'this experiment is a draft; start it first');
+      if (stored.status === 'draft') return { ...stored, status, startedAt: new Date().toISOString() };
       return stored.status === status ? stored : { ...stored, status };
     },
+  };
+}
+
+/** `reshuffle` draws anew, so that what clients saw in this run does not carry over into the next. */
+export function toReset(reshuffle: boolean): Transition {
+  return {
+    action: 'reset',
+    apply: (stored, hasParticipants) =>
+      inNewSpace({
+        ...stored,
+        definition: reshuffle ? { ...stored.definition, seed: randomId() } : stored.definition,
+        winner: undefined,
+        status: stored.status === 'archived' ? 'running' : stored.status,
+        startedAt: new Date().toISOString(),
+        usedSeeds: hasParticipants ? seedsAfter(stored) : stored.usedSeeds,
+      }),
   };
 }
 
@@ -39,11 +57,6 @@ export const COMMANDS = {
     action: 'archived',
     apply: (stored) => (stored.status === 'archived' ? stored : { ...stored, status: 'archived' }),
   },
-  reset: {
-    action: 'reset',
-    apply: (stored) =>
-      inNewSpace({ ...stored, winner: undefined, status: stored.status === 'archived' ? 'running' : stored.status }),
-  },
 } satisfies Record<string, Transition>;
 
 export type Command = keyof typeof COMMANDS;
@@ -54,6 +67,8 @@ export function toWinner(winner: string | undefined): Transition {
     action: winner === undefined ? 'winner-cleared' : 'winner',
     apply(stored) {
       refuseUnknownAlternative(stored.definition, winner);
+      if (stored.definition.alternatives.items.some(({ name, off }) => off && name === winner))
+        throw invalidField('alternative', 'is switched off; switch it on first', 409);
       return stored.winner === winner ? stored : { ...stored, winner };
     },
   };

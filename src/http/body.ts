@@ -27,9 +27,10 @@ export async function readBytes(c: Context): Promise<Buffer<ArrayBuffer>> {
   }
 }
 
-/** Whatever the Content-Type says, since `curl -d` sends a form type. */
-export async function readJsonBody(c: Context): Promise<unknown> {
+/** Whatever the Content-Type says, since `curl -d` sends a form type. An optional body may also be a form. */
+export async function readJsonBody(c: Context, isOptional = false): Promise<unknown> {
   const text = decodeText(await readBytes(c));
+  if (isOptional && !text.trim().startsWith('{')) return Object.fromEntries(new URLSearchParams(text.trim()));
   if (text.trim() === '') throw new Refusal(400, 'the request needs a JSON body');
   return parseJson(text);
 }

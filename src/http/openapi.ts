@@ -3,7 +3,7 @@ import type { JsonObject } from '../support/json.ts';
 import { VERSION } from '../support/package.ts';
 import { jsonSchemaOf } from '../support/schemas.ts';
 import { failureSchema } from './replies.ts';
-import type { Route } from './route.ts';
+import { isOptional, type Route } from './route.ts';
 
 export type JsonSchema = z.core.JSONSchema.BaseSchema;
 type Content = Record<string, { schema: JsonSchema }>;
@@ -14,7 +14,7 @@ export interface Operation {
   tags: string[];
   security: JsonObject[];
   parameters: { name: string; in: string; required: boolean; description?: string; schema: JsonSchema }[];
-  requestBody?: { required: true; content: Content };
+  requestBody?: { required: boolean; content: Content };
   responses: Record<string, { description: string; content?: Content }>;
 }
 
@@ -69,7 +69,7 @@ function operationOf(route: Route): Operation {
     parameters: parametersOf(route, isVisitorPost ? undefined : query),
     ...(body && {
       requestBody: {
-        required: true,
+        required: !isOptional(body),
         content: Object.fromEntries(bodyTypes.map((type) => [type, { schema: jsonSchemaOf(body) }])),
       },
     }),

@@ -42,6 +42,8 @@ export type Validating<Out extends object> = MiddlewareHandler<Env, string, { ou
 
 const declarations = new WeakMap<object, Declaration>();
 
+export const isOptional = (body: z.ZodType): boolean => body instanceof z.ZodOptional;
+
 export function declared<Handler extends object>(declaration: Declaration, middleware: Handler): Handler {
   declarations.set(middleware, declaration);
   return middleware;
@@ -55,7 +57,7 @@ export function describe<Query extends z.ZodRawShape, Body>(
   const querySchema = query && z.object(query);
   return declared(declaration, async (c, next) => {
     if (querySchema) c.req.addValidatedData('query', parseOrRefuse(querySchema, readQuery(c)));
-    if (body) c.req.addValidatedData('json', parseOrRefuse(body, await readJsonBody(c)) as object);
+    if (body) c.req.addValidatedData('json', parseOrRefuse(body, await readJsonBody(c, isOptional(body))) as object);
     await next();
   });
 }

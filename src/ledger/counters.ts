@@ -9,11 +9,27 @@ export const MEASURES = {
   squares: 'q',
   excluded: 'x',
   awaitingPixel: 'w',
+  /** Events that came before the day of entry, or after the goal's window. */
+  early: 'f',
+  late: 'l',
+  /** The covariate: its sum, its squares, and its sum over those who converted. */
+  covariate: 'a',
+  covariateSquares: 's',
+  convertedCovariate: 'k',
+  /** In one bucket: the clients, their totals y and y² in units of the bucket's edge, their covariate x, and xy. */
+  bucketClients: 'N',
+  bucketSum: 'Y',
+  bucketSquares: 'Q',
+  bucketCovariate: 'X',
+  bucketProducts: 'P',
 } as const;
 export type Measure = (typeof MEASURES)[keyof typeof MEASURES];
 
 /** Ends the name of a counter that no live record stands for. */
 const KEPT = '~';
+
+/** Follows the size, in the name of squares whose values are also in buckets. */
+export const IN_BUCKETS = 'b';
 
 /** The participants that a counter is about. */
 export interface Cell {
@@ -28,6 +44,10 @@ export interface Counter extends Cell {
   goal: number;
   measure: Measure;
   amount: number;
+  /** In the table of buckets, which one. */
+  bucket: number;
+  /** Of squared values: whether the buckets have these values too. */
+  isBucketed: boolean;
 }
 
 export function cellName(table: Table, { alternative, cohort, slice }: Cell): string {
@@ -44,20 +64,25 @@ export function counterName(cell: string, measure: Measure, goal = 0): string {
 const SMALLEST_SIZE = -8;
 const unitOf = (size: number): number => 2 ** (8 * size - 24);
 
-export function addSquare(amounts: Amounts, cell: string, goal: number, value: number): void {
+export function addSquare(amounts: Amounts, name: string, value: number, mark = ''): void {
   const size = Math.max(SMALLEST_SIZE, Math.floor(Math.log2(Math.abs(value)) / 4));
-  add(amounts, counterName(cell, MEASURES.squares, goal) + size, Math.round(value ** 2 / unitOf(size)));
+  add(amounts, name + size + mark, Math.round(value ** 2 / unitOf(size)));
 }
 
 export function parseCounter(name: string, amount: number): Counter {
-  const [alternative, cohort, slice, goal, measure = ''] = name.slice(1).split('.');
+  const [alternative, cohort, slice, goal, rest = ''] = name.slice(1).split('.');
+  const measure = rest.charAt(0) as Measure;
+  const number = Number.parseInt(rest.slice(1), 10) || 0;
+  const isSquares = measure === MEASURES.squares || measure === MEASURES.covariateSquares;
   return {
     alternative: Number(alternative),
     cohort: Number(cohort),
     slice: Number(slice),
     goal: Number(goal),
-    measure: measure.charAt(0) as Measure,
-    amount: measure.startsWith(MEASURES.squares) ? amount * unitOf(Number.parseInt(measure.slice(1), 10)) : amount,
+    measure,
+    amount: isSquares ? amount * unitOf(number) : amount,
+    bucket: isSquares ? 0 : number,
+    isBucketed: rest.includes(IN_BUCKETS),
   };
 }
 

@@ -45,6 +45,8 @@ function netAmounts(added: Amounts, removed: Amounts, kept: Amounts = {}): Amoun
 
 /** The client records of one space, with counters that always equal their tally. */
 export class Ledger {
+  /** How many updates this process has made, by which it can tell that results may have changed. */
+  updates = 0;
   /** By key, the last in the line of updates to that record. */
   readonly #lines = new Map<string, Promise<Attempt>>();
 
@@ -58,7 +60,10 @@ export class Ledger {
   async update(key: string, operation: Operation, deadline?: number): Promise<Transition> {
     const { swap, transition } = this.#attempt(key, operation, undefined, deadline);
     const stored = await this.store.swap(swap);
-    if (stored === true) return transition;
+    if (stored === true) {
+      if (transition.after) this.updates++;
+      return transition;
+    }
     const before = stored === undefined ? undefined : decodeRecord(stored);
     return operation(before) ? this.#updateInLine(key, operation, stored, deadline) : { before, after: before };
   }
@@ -91,6 +96,7 @@ export class Ledger {
       for (;;) {
         const attempt = this.#attempt(key, operation, expected, deadline);
         const outcome = await this.store.swap(attempt.swap);
+        this.updates++;
         if (outcome === true) return attempt;
         expected = outcome;
       }

@@ -2,9 +2,9 @@ import { hash } from 'node:crypto';
 import type { Amounts } from '../store/store.ts';
 import type { Day } from '../support/calendar.ts';
 import { LIMITS } from '../support/limits.ts';
-import { addAll, asKept } from './counters.ts';
+import { addAll, asKept, MEASURES } from './counters.ts';
 import { type ClientRecord, type Entry, EVENT_DIGEST_LENGTH, isEntry, type Progress } from './record.ts';
-import { dailyActivity, tally } from './tally.ts';
+import { dailyActivity, refusedEvent, tally } from './tally.ts';
 
 interface Step {
   /** `undefined` removes the record. */
@@ -23,7 +23,9 @@ export interface DerivedGoal {
   exclude: number[];
 }
 
-export type Arrival = Pick<Entry, 'alternative' | 'period' | 'reason' | 'day' | 'labels' | 'awaitingPixel'>;
+export type Arrival = Pick<Entry, 'alternative' | 'period' | 'reason' | 'day' | 'labels' | 'awaitingPixel'> & {
+  covariate?: number;
+};
 
 export interface Conversion {
   goal: number;
@@ -44,7 +46,7 @@ function withDerived(goals: Progress[], derived: DerivedGoal[], day: Day): Progr
 }
 
 export function newEntry(arrival: Arrival, derived: DerivedGoal[] = []): Entry {
-  const { alternative, period, reason, day, labels, awaitingPixel } = arrival;
+  const { alternative, period, reason, day, labels, awaitingPixel, covariate = 0 } = arrival;
   const goals = derived.length > 0 ? withDerived([], derived, day) : [];
   return {
     alternative,
@@ -56,6 +58,8 @@ export function newEntry(arrival: Arrival, derived: DerivedGoal[] = []): Entry {
     finished: false,
     repeat: false,
     confirmed: false,
+    covariate,
+    bucketed: covariate !== 0,
     goals,
     events: [],
   };
@@ -107,10 +111,50 @@ export function convert({ goal, day, value, eventId, finish }: Conversion, deriv
   };
 }
 
+/** What an experiment asks of an event. Site-wide, every event counts. */
+export interface Terms {
+  windowDays: number | undefined;
+  /** By alternative. */
+  off: readonly boolean[];
+}
+
+export const OBJECTIONS = ['off', 'before-entry', 'window'] as const;
+
+export function objectionTo(
+  day: Day,
+  entry: Entry,
+  { windowDays, off }: Terms,
+): (typeof OBJECTIONS)[number] | undefined {
+  if (off[entry.alternative]) return 'off';
+  if (day < entry.day) return 'before-entry';
+  return windowDays !== undefined && day > entry.day + windowDays ? 'window' : undefined;
+}
+
+/** `convert` in an experiment, which has the values in buckets, and only counts that an untimely event came. */
+export function convertOn(terms: Terms, conversion: Conversion, derived: DerivedGoal[]): Operation {
+  const operation = convert(conversion, derived);
+  return (record) => {
+    const step = operation(record);
+    if (!step || !isEntry(record)) return undefined;
+    const objection = objectionTo(conversion.day, record, terms);
+    if (!objection) return { ...step, next: putInBuckets(step.next)?.next ?? step.next };
+    if (objection === 'off') return undefined;
+    const measure = objection === 'window' ? MEASURES.late : MEASURES.early;
+    return { next: record, kept: refusedEvent(record, conversion.goal, measure) };
+  };
+}
+
+/** Brings a record of format 1 up to date. */
+export const putInBuckets: Operation = (record) =>
+  isEntry(record) && !record.bucketed && record.goals.some(({ value }) => value !== 0)
+    ? { next: { ...record, bucketed: true } }
+    : undefined;
+
 /** Counts an entry that was waiting for the pixel, with all that it did meanwhile. */
 export const confirmEntry: Operation = (record) => {
   if (!isEntry(record) || !record.awaitingPixel) return undefined;
-  return { next: { ...record, awaitingPixel: false }, kept: dailyActivity(record, record.goals) };
+  const next = { ...record, awaitingPixel: false };
+  return { next: putInBuckets(next)?.next ?? next, kept: dailyActivity(record, record.goals) };
 };
 
 /** Notes in the site-wide record that the client has fetched the pixel. */

@@ -29,6 +29,10 @@ export interface Entry {
   repeat: boolean;
   /** In the site-wide record: the client has fetched the pixel. */
   confirmed: boolean;
+  /** What was known of the client at entry, for CUPED; 0 if nothing. */
+  covariate: number;
+  /** Its values are counted in buckets too. Format 1 had none, and a record without values needs none. */
+  bucketed: boolean;
   goals: Progress[];
   /** Digests of its latest event ids, oldest first. */
   events: string[];
@@ -49,12 +53,17 @@ export function isCounted(record: ClientRecord | undefined): record is Entry {
   return isEntry(record) && !record.awaitingPixel;
 }
 
-// The stored form is `HEAD;GOAL;GOAL=VALUE#EVENTS` or `!FRACTION`. HEAD and GOAL are packed whole numbers:
+// The stored form is `HEAD=COVARIATE;GOAL;GOAL=VALUE#EVENTS` or `!FRACTION`. HEAD and GOAL are packed whole numbers:
 // five bits a character, lowest first, from the alphabet's second half while more follow.
 
 const ALPHABET = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_';
 const DIGITS = new Int8Array(128).map((_, code) => ALPHABET.indexOf(String.fromCharCode(code)));
 export const EVENT_DIGEST_LENGTH = 8;
+/**
+ * Added to the alternative of a record that is bucketed, as one with a covariate is from the start. The first release
+ * would drop an unknown flag and so falsify the counters, but it refuses to touch an unknown alternative.
+ */
+const BUCKETED = 64;
 
 function pack(numbers: number[]): string {
   let packed = '';
@@ -85,7 +94,9 @@ function unpack(packed: string): number[] {
 export function encodeRecord(record: ClientRecord): string {
   if (!isEntry(record)) return `!${record.excludedAt}`;
   const flags = +record.awaitingPixel | (+record.finished << 1) | (+record.repeat << 2) | (+record.confirmed << 3);
-  let encoded = pack([flags, record.alternative, record.period, record.reason, record.day]) + pack(record.labels);
+  const alternative = record.alternative + (record.bucketed ? BUCKETED : 0);
+  let encoded = pack([flags, alternative, record.period, record.reason, record.day]) + pack(record.labels);
+  if (record.covariate !== 0) encoded += `=${record.covariate}`;
   for (const { goal, day, events, value } of record.goals) {
     encoded += `;${pack([goal, day, events])}${value === 0 ? '' : `=${value}`}`;
   }
@@ -101,14 +112,15 @@ function decodeProgress(encoded: string): Progress {
 export function decodeRecord(encoded: string): ClientRecord {
   if (encoded.startsWith('!')) return { excludedAt: Number(encoded.slice(1)) };
   const [body = '', digests = ''] = encoded.split('#');
-  const [head = '', ...goals] = body.split(';');
+  const [start = '', ...goals] = body.split(';');
+  const [head = '', covariate = '0'] = start.split('=');
   const [flags = 0, alternative = 0, period = 0, reason = 0, day = 0, ...labels] = unpack(head);
   const events: string[] = [];
   for (let start = 0; start < digests.length; start += EVENT_DIGEST_LENGTH) {
     events.push(digests.slice(start, start + EVENT_DIGEST_LENGTH));
   }
   return {
-    alternative,
+    alternative: alternative % BUCKETED,
     period,
     reason,
     day,
@@ -117,6 +129,8 @@ export function decodeRecord(encoded: string): ClientRecord {
     finished: (flags & 2) !== 0,
     repeat: (flags & 4) !== 0,
     confirmed: (flags & 8) !== 0,
+    covariate: Number(covariate),
+    bucketed: alternative >= BUCKETED,
     goals: goals.map(decodeProgress),
     events,
   };

@@ -1,5 +1,6 @@
+import { bucketOf, edgeOf } from '../statistics/buckets.ts';
 import { type Amounts, TABLES, type Table } from '../store/store.ts';
-import { add, addSquare, asKept, cellName, counterName, MEASURES } from './counters.ts';
+import { add, addSquare, asKept, cellName, counterName, IN_BUCKETS, MEASURES, type Measure } from './counters.ts';
 import { type ClientRecord, type Entry, isEntry, type Progress } from './record.ts';
 import { REPEAT } from './vocabulary.ts';
 
@@ -12,6 +13,20 @@ function cellOf(entry: Entry, table: Table, slice: number): string {
 function addActivity(amounts: Amounts, cell: string, { goal, events, value }: Progress): void {
   add(amounts, counterName(cell, MEASURES.events, goal), events);
   add(amounts, counterName(cell, MEASURES.value, goal), value);
+}
+
+/** In units of the bucket's edge, so that taking a huge total out again leaves no more dust than any other. */
+function addToBucket(amounts: Amounts, entry: Entry, { goal, value }: Progress): void {
+  const cell = cellOf(entry, TABLES.buckets, entry.period);
+  const bucket = bucketOf(value);
+  const scaled = value / edgeOf(bucket);
+  const addTo = (measure: Measure, amount: number): void =>
+    add(amounts, counterName(cell, measure, goal) + bucket, amount);
+  addTo(MEASURES.bucketClients, 1);
+  addTo(MEASURES.bucketSum, scaled);
+  addTo(MEASURES.bucketSquares, scaled ** 2);
+  addTo(MEASURES.bucketCovariate, entry.covariate);
+  addTo(MEASURES.bucketProducts, entry.covariate * scaled);
 }
 
 /** The counters that a record stands for. It reads the record alone, because definitions change. */
@@ -31,7 +46,15 @@ export function tally(record: ClientRecord | undefined): Amounts {
       add(amounts, counterName(cell, MEASURES.conversions, progress.goal), 1);
     }
     for (const cell of cells) addActivity(amounts, cell, progress);
-    addSquare(amounts, total, progress.goal, progress.value);
+    const { goal, value } = progress;
+    add(amounts, counterName(total, MEASURES.convertedCovariate, goal), record.covariate);
+    if (value === 0) continue;
+    addSquare(amounts, counterName(total, MEASURES.squares, goal), value, record.bucketed ? IN_BUCKETS : '');
+    if (record.bucketed) addToBucket(amounts, record, progress);
+  }
+  if (record.covariate !== 0) {
+    add(amounts, counterName(total, MEASURES.covariate), record.covariate);
+    addSquare(amounts, counterName(total, MEASURES.covariateSquares), record.covariate);
   }
   return amounts;
 }
@@ -41,4 +64,9 @@ export function dailyActivity(entry: Entry, activity: Progress[]): Amounts {
   const amounts: Amounts = {};
   for (const progress of activity) addActivity(amounts, cellOf(entry, TABLES.days, progress.day), progress);
   return asKept(amounts);
+}
+
+/** An event that was not counted, because of its day. */
+export function refusedEvent(entry: Entry, goal: number, measure: Measure): Amounts {
+  return asKept({ [counterName(cellOf(entry, TABLES.totals, entry.period), measure, goal)]: 1 });
 }

@@ -3,11 +3,14 @@ import { drawFor, recordKey } from '../assignment/draw.ts';
 import type { Settings } from '../config/settings.ts';
 import type { Experiment } from '../experiments/experiment.ts';
 import type { Fractions } from '../experiments/fractions.ts';
+import { seedOf } from '../experiments/stored.ts';
 import { enrol, exclude, newEntry, type Operation, read } from '../ledger/operations.ts';
 import { isEntry } from '../ledger/record.ts';
 import type { Announcer } from './announcer.ts';
+import { covariateOf } from './covariate.ts';
 import type { Groups } from './groups.ts';
 import type { Pixel } from './pixel.ts';
+import type { SiteWide } from './site-wide.ts';
 import type { Visit } from './visit.ts';
 
 export interface Assignment {
@@ -35,23 +38,6 @@ function fractionFor({ stored, definition }: Experiment, wishes: Wishes): number
   return wishes.fraction ?? (stored.origin === 'import' && !wishes.alternatives ? definition.traffic_fraction : 1);
 }
 
-/** What to store of a client who turns out to be new. */
-async function operationFor(
-  experiment: Experiment,
-  visit: Visit,
-  offer: Decision,
-  fraction: number,
-): Promise<Operation> {
-  if (visit.readOnly) return read;
-  if (!offer.admitted) return offer.reason === 'traffic' ? exclude(fraction) : read;
-  const { ledger, goals, period, rollups, definition } = experiment;
-  const labels = await ledger.labels.rollupCodes(rollups, visit.visitor);
-  const reason = await ledger.labels.intern('reason', offer.reason);
-  const awaitingPixel = definition.require_pixel && !visit.confirms;
-  const arrival = { alternative: offer.alternative, period, reason, day: visit.day, labels, awaitingPixel };
-  return enrol(newEntry(arrival, await goals.derived()), fraction);
-}
-
 function uncounted(experiment: Experiment, { alternative, reason }: Omit<Decision, 'admitted'>): Assignment {
   return { experiment, alternative, reason, counted: false };
 }
@@ -62,6 +48,7 @@ export class Assigner {
     private readonly settings: Pick<Settings, 'enabled' | 'store_override' | 'db_failover'>,
     private readonly groups: Groups,
     private readonly pixel: Pixel,
+    private readonly siteWide: SiteWide,
     private readonly fractions: Fractions,
     private readonly announcer: Announcer,
   ) {}
@@ -81,12 +68,15 @@ export class Assigner {
 
     // 3. Write that. The store keeps a participant's record instead, and gives it back.
     if (forced === undefined && !visit.readOnly) this.fractions.saw(experiment, fraction);
-    const operation = await operationFor(experiment, visit, offer, fraction);
-    const transition = await experiment.updateAt(recordKey(draw), operation, visit.deadline);
+    const operation = await this.#operationFor(experiment, visit, offer, fraction);
+    const key = experiment.definition.seed === undefined ? recordKey(draw) : experiment.keyOf(visit.clientId);
+    const transition = await experiment.updateAt(key, operation, visit.deadline);
 
     // 4. Announce, and answer with what is stored.
     this.announcer.entry(experiment, visit.clientId, transition);
     const record = transition.after;
+    if (isEntry(record) && experiment.off[record.alternative] && forced === undefined)
+      return uncounted(experiment, turnedAway('off'));
     const counted =
       isEntry(record) && (!record.awaitingPixel || (await this.pixel.countIfConfirmed(experiment, visit)));
     if (forced !== undefined)
@@ -109,13 +99,30 @@ export class Assigner {
     return uncounted(experiment, { alternative: guess?.alternative ?? CONTROL, reason: 'failover' });
   }
 
+  /** What to store of a client who turns out to be new. */
+  async #operationFor(experiment: Experiment, visit: Visit, offer: Decision, fraction: number): Promise<Operation> {
+    if (visit.readOnly) return read;
+    if (!offer.admitted) return offer.reason === 'traffic' ? exclude(fraction) : read;
+    const { ledger, goals, period, rollups, definition } = experiment;
+    const arrival = {
+      alternative: offer.alternative,
+      period,
+      reason: await ledger.labels.intern('reason', offer.reason),
+      day: visit.day,
+      labels: await ledger.labels.rollupCodes(rollups, visit.visitor),
+      awaitingPixel: definition.require_pixel && !visit.confirms,
+      covariate: definition.adjust_by ? await covariateOf(definition.adjust_by, visit, goals, this.siteWide) : 0,
+    };
+    return enrol(newEntry(arrival, await goals.derived()), fraction);
+  }
+
   #situationOf(experiment: Experiment, { clientId, visitor, readOnly }: Visit, wishes: Wishes): Situation {
     const forced = experiment.indexOf(wishes.force);
     return {
-      policy: experiment.policy,
+      experiment,
       isEnabled: this.settings.enabled,
       visitor,
-      draw: drawFor(experiment.name, clientId),
+      draw: drawFor(seedOf(experiment.definition), clientId),
       fraction: forced === undefined ? fractionFor(experiment, wishes) : ABOVE_ANY_FRACTION,
       forced,
       recordsForce: !readOnly && (wishes.recordForce || this.settings.store_override),

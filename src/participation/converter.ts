@@ -3,7 +3,7 @@ import type { Catalog } from '../experiments/catalog.ts';
 import { isName } from '../experiments/definition/names.ts';
 import type { Experiment } from '../experiments/experiment.ts';
 import type { Transition } from '../ledger/ledger.ts';
-import { convert, read } from '../ledger/operations.ts';
+import { convertOn, OBJECTIONS, objectionTo, read } from '../ledger/operations.ts';
 import { isEntry } from '../ledger/record.ts';
 import { within } from '../support/async.ts';
 import { invalidField, sixpackRefusal } from '../support/errors.ts';
@@ -18,10 +18,18 @@ import type { GoalEvent, Visit } from './visit.ts';
 export const INVALID_GOAL = 'invalid kpi name';
 const NOT_PARTICIPATING = 'this client was not participating';
 
+export const UNRECORDED = [...OBJECTIONS, 'repeat', 'winner', 'disabled', 'dry-run'] as const;
+
 export interface Converted {
   /** Nothing, where the service is disabled and the experiment unknown. */
   alternative: string | null;
-  recorded: boolean;
+  /** Why it was not recorded, if it was not. */
+  reason?: (typeof UNRECORDED)[number] | undefined;
+}
+
+/** What became of an event. */
+interface Recording extends Transition {
+  objection?: (typeof OBJECTIONS)[number] | undefined;
 }
 
 function tooManyGoals({ name }: Experiment): string {
@@ -66,7 +74,7 @@ export class Converter {
   }
 
   /** Adds an event to a running experiment, if the client is in it. `full` means that the goal is new and does not fit. */
-  async record(experiment: Experiment, visit: Visit, event: GoalEvent): Promise<Transition | 'full'> {
+  async record(experiment: Experiment, visit: Visit, event: GoalEvent): Promise<Recording | 'full'> {
     const { goals, definition } = experiment;
     if (goals.knownCode(event.goal) === undefined || visit.readOnly) {
       // Only a participant may use up one of the experiment's goal names.
@@ -80,23 +88,29 @@ export class Converter {
     }
 
     const { value = 0, eventId, reset: finish = definition.resettable } = event;
-    const operation = convert({ goal, day: visit.day, value, eventId, finish }, await goals.derived());
+    const terms = { windowDays: goals.goal(event.goal).window_days, off: experiment.off };
+    const operation = convertOn(terms, { goal, day: visit.day, value, eventId, finish }, await goals.derived());
     const transition = await experiment.update(visit.clientId, operation, visit.deadline);
     this.announcer.conversion(experiment, visit, event, goal, transition);
-    return transition;
+    const { before, after } = transition;
+    return { before, after, objection: isEntry(before) ? objectionTo(visit.day, before, terms) : undefined };
   }
 
   async #convertIn(cached: Experiment | undefined, name: string, visit: Visit, event: GoalEvent): Promise<Converted> {
-    if (!this.isEnabled) return { alternative: cached?.nameOf(CONTROL) ?? null, recorded: false };
+    if (!this.isEnabled) return { alternative: cached?.nameOf(CONTROL) ?? null, reason: 'disabled' };
     const experiment = cached ?? (isName(name) ? await this.catalog.reload(name) : undefined);
     if (!experiment) throw noSuchExperiment();
-    if (experiment.winner !== undefined) return { alternative: experiment.nameOf(experiment.winner), recorded: false };
+    if (experiment.winner !== undefined) return { alternative: experiment.nameOf(experiment.winner), reason: 'winner' };
     refuseUnlessTaken(experiment, event.goal);
 
     const outcome = await this.record(experiment, visit, event);
     if (outcome === 'full') throw invalidField('kpi', tooManyGoals(experiment));
     if (!isEntry(outcome.after))
       throw sixpackRefusal(NOT_PARTICIPATING, 'client_id', 'only a client whom /participate has counted can convert');
-    return { alternative: experiment.nameOf(outcome.after.alternative), recorded: outcome.before !== outcome.after };
+    const { before, after, objection } = outcome;
+    return {
+      alternative: experiment.nameOf(objection === 'off' ? CONTROL : after.alternative),
+      reason: before === after ? (objection ?? (visit.readOnly ? 'dry-run' : 'repeat')) : undefined,
+    };
   }
 }

@@ -1,7 +1,7 @@
 import type { Catalog } from '../experiments/catalog.ts';
 import type { Experiment } from '../experiments/experiment.ts';
-import { confirmClient, confirmEntry } from '../ledger/operations.ts';
-import { isEntry } from '../ledger/record.ts';
+import { confirmClient, confirmEntry, type Operation } from '../ledger/operations.ts';
+import { isCounted, isEntry } from '../ledger/record.ts';
 import type { Announcer } from './announcer.ts';
 import type { SiteWide } from './site-wide.ts';
 import type { Visit } from './visit.ts';
@@ -47,9 +47,11 @@ export class Pixel {
   }
 
   async #count(experiment: Experiment, { clientId, deadline }: Visit): Promise<boolean> {
-    const transition = await experiment.update(clientId, confirmEntry, deadline);
+    const unlessOff: Operation = (record) =>
+      isEntry(record) && experiment.off[record.alternative] ? undefined : confirmEntry(record);
+    const transition = await experiment.update(clientId, unlessOff, deadline);
     if (transition.before !== transition.after) await experiment.ledger.labels.load();
     this.announcer.entry(experiment, clientId, transition);
-    return isEntry(transition.after);
+    return isCounted(transition.after);
   }
 }

@@ -60,7 +60,7 @@ export function createTrack({ catalog, siteWide, converter, pixel, announcer, wa
   function countIn({ name }: Experiment, visit: Visit, event: GoalEvent): Promise<string[]> {
     return catalog.using(name, async (experiment) => {
       const outcome = takes(experiment, event.goal) && (await converter.record(experiment, visit, event));
-      return typeof outcome === 'object' && isEntry(outcome.after) ? [name] : [];
+      return typeof outcome === 'object' && isEntry(outcome.after) && !outcome.objection ? [name] : [];
     });
   }
 

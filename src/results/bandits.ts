@@ -2,31 +2,27 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { epsilonGreedyShares, thompsonShares } from '../assignment/bandits.ts';
 import type { Catalog } from '../experiments/catalog.ts';
 import type { Experiment } from '../experiments/experiment.ts';
-import { metricOf } from '../experiments/goal-book.ts';
-import { isRandomized, sampleOf } from './figures.ts';
-import { readTotals } from './report.ts';
+import { pool } from '../statistics/sample.ts';
+import { at, range } from '../support/collections.ts';
+import { isRandomized } from './figures.ts';
+import { readTotals, samplesOf } from './samples.ts';
 
 /** What each bandit's shares were last worked out from. */
 const learnedFrom = new WeakMap<Experiment, string>();
 
 async function learn(experiment: Experiment): Promise<void> {
-  const { goals, definition, alternatives, policy } = experiment;
-  const totals = (await readTotals(experiment)).filter(isRandomized);
-  const samples = alternatives.map((_, index) =>
-    sampleOf(
-      totals.filter(({ alternative }) => alternative === index),
-      goals.knownCode(goals.primary),
-    ),
-  );
+  const { goals, definition, alternatives, policy, off } = experiment;
+  const { periods, metric } = samplesOf(experiment, (await readTotals(experiment)).filter(isRandomized), goals.primary);
+  const live = range(alternatives.length).filter((index) => !off[index]);
+  const samples = live.map((index) => pool(periods.map((each) => at(each, index))));
   const evidence = JSON.stringify(samples);
   if (learnedFrom.get(experiment) === evidence) return;
   learnedFrom.set(experiment, evidence);
-  const metric = metricOf(goals.goal(goals.primary));
-  const weights =
+  const shares =
     definition.algorithm === 'thompson'
       ? thompsonShares(samples, metric)
       : epsilonGreedyShares(samples, metric, definition.epsilon);
-  policy.chance = { reason: 'bandit', weights };
+  policy.chance = { reason: 'bandit', weights: alternatives.map((_, index) => shares[live.indexOf(index)] ?? 0) };
 }
 
 /** Works out every running bandit's shares from its results so far. */

@@ -12,7 +12,8 @@ import type { Period } from '../support/calendar.ts';
 import { invalidField } from '../support/errors.ts';
 import { fold } from '../support/text.ts';
 import { figuresOf, type GoalCode } from './figures.ts';
-import { readTotals, refuseUnknownRollup } from './report.ts';
+import { refuseUnknownRollup } from './report.ts';
+import { readTotals } from './samples.ts';
 import { byPeriod, byRollup, type RollupSlice } from './slices.ts';
 
 const amountsSchema = z.object({

@@ -49,6 +49,9 @@ export function toCsv(report: Report, { period, by }: ReportQuery): string {
         interval_high: comparison?.interval[1],
         p_value: comparison?.p_value,
         probability_best,
+        lift_low: comparison?.lift_interval?.[0],
+        lift_high: comparison?.lift_interval?.[1],
+        outcome: comparison?.outcome,
       }),
   }));
   const sliced: Row[] = [

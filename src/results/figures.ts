@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { type Counter, MEASURES, type Measure } from '../ledger/counters.ts';
 import { BANDIT, RANDOM } from '../ledger/vocabulary.ts';
-import type { Sample } from '../statistics/sample.ts';
+import { EMPTY, type Sample } from '../statistics/sample.ts';
 
 export const figuresSchema = z.object({
   participants: z.number(),
@@ -29,12 +29,13 @@ export function totalOf(counters: readonly Counter[], measure: Measure, goal: Go
   return total;
 }
 
-function ofGoal(counters: readonly Counter[], measure: Measure, goal: GoalCode): number {
+export function ofGoal(counters: readonly Counter[], measure: Measure, goal: GoalCode): number {
   return goal === undefined ? 0 : totalOf(counters, measure, goal);
 }
 
 export function sampleOf(counters: readonly Counter[], goal: GoalCode): Sample {
   return {
+    ...EMPTY,
     participants: totalOf(counters, MEASURES.participants),
     conversions: ofGoal(counters, MEASURES.conversions, goal),
     sum: ofGoal(counters, MEASURES.value, goal),

@@ -1,68 +1,139 @@
+import { z } from 'zod';
 import type { Experiment } from '../experiments/experiment.ts';
 import { metricOf } from '../experiments/goal-book.ts';
 import { type Counter, MEASURES } from '../ledger/counters.ts';
 import { BANDIT, RANDOM, REPEAT } from '../ledger/vocabulary.ts';
-import { compareAll, type Periods } from '../statistics/analysis.ts';
-import type { Comparison } from '../statistics/compare.ts';
-import { type Metric, pool, type Sample } from '../statistics/sample.ts';
-import { MISMATCH_P, sampleRatioP } from '../statistics/sample-ratio.ts';
-import { groupBy } from '../support/collections.ts';
-import { type GoalCode, isRandomized, sampleOf, totalOf } from './figures.ts';
+import { againstControl, type Comparisons, compareAll } from '../statistics/analysis.ts';
+import type { Test } from '../statistics/compare.ts';
+import { type Decision, decide, SAFETIES, type Safety, safetyOf } from '../statistics/decision.ts';
+import { pool } from '../statistics/sample.ts';
+import { isMismatch, sampleRatioP } from '../statistics/sample-ratio.ts';
+import { at } from '../support/collections.ts';
+import { isRandomized, totalOf } from './figures.ts';
+import { readTotals, type Samples, samplesOf } from './samples.ts';
 import { type Verdict, verdictOf } from './verdict.ts';
 
 export const POPULATIONS = ['randomized', 'all'] as const;
 export type Population = (typeof POPULATIONS)[number];
 
-export interface Inference {
-  metric: Metric;
-  /** Of those compared. */
-  periods: Periods;
-  comparisons: (Comparison | undefined)[];
+export const guardrailsSchema = z.array(
+  z.object({ goal: z.string(), alternative: z.string(), outcome: z.enum(SAFETIES) }),
+);
+
+/** How each alternative stands against one guardrail. Lists are by alternative. */
+interface Guardrail extends Pick<Samples, 'isPartlyCapped'> {
+  goal: string;
+  comparisons: Comparisons;
+  safeties: Safety[];
+}
+
+/** What can be concluded from an experiment's totals about one goal. */
+export interface Inference extends Samples {
+  goal: string;
+  test: Test;
+  /** Where this is the goal that the plan is for. */
+  smallestLift: number | undefined;
+  comparisons: Comparisons;
+  decision: Decision;
+  guardrails: Guardrail[];
   sampleRatio: { p_value: number; mismatch: boolean } | null;
   verdict: Verdict;
 }
 
-function samplesByPeriod({ stored, alternatives }: Experiment, counters: Counter[], goal: GoalCode): Sample[][] {
-  const cells = groupBy(counters, ({ slice, alternative }) => `${slice}.${alternative}`);
-  return stored.periods.map((_, period) =>
-    alternatives.map((_, index) => sampleOf(cells.get(`${period}.${index}`) ?? [], goal)),
+/** A bandit's shares drift within a period, so once it is switched off its participants cannot enter a fair test. */
+export function comparedIn({ isBandit }: Experiment, population: Population): (counter: Counter) => boolean {
+  return ({ cohort }) =>
+    population === 'all' ? cohort !== REPEAT : cohort === RANDOM || (isBandit && cohort === BANDIT);
+}
+
+function smallestLiftOf({ goals, definition, isBandit }: Experiment, goal: string): number | undefined {
+  return goal === goals.primary && !isBandit ? definition.smallest_lift : undefined;
+}
+
+/** A guardrail is a plan for a change by its margin, in the bad direction. */
+export function testFor(experiment: Experiment, name: string): Test {
+  const goal = experiment.goals.goal(name);
+  const improvement = smallestLiftOf(experiment, name) ?? (goal.guardrail && -goal.guardrail);
+  return { lift: improvement && metricOf(goal).direction * improvement };
+}
+
+function guardrailsOf(experiment: Experiment, compared: Counter[]): Guardrail[] {
+  return experiment.definition.goals.flatMap(({ name, guardrail: margin }) => {
+    if (margin === undefined) return [];
+    const { metric, periods, isPartlyCapped } = samplesOf(experiment, compared, name);
+    const comparisons = againstControl(periods, experiment.alternatives.length, metric, {
+      lift: -metric.direction * margin,
+    });
+    return {
+      goal: name,
+      comparisons,
+      isPartlyCapped,
+      safeties: comparisons.map((each) => safetyOf(each, metric, margin)),
+    };
+  });
+}
+
+export function guardrailRows(
+  { alternatives }: Experiment,
+  { guardrails }: Inference,
+): z.infer<typeof guardrailsSchema> {
+  return guardrails.flatMap(({ goal, safeties }) =>
+    alternatives.map(({ name }, index) => ({ goal, alternative: name, outcome: at(safeties, index) })).slice(1),
   );
 }
 
-/** What can be concluded from an experiment's totals about one goal. */
-export function infer(
+/** Gives the inference about any goal. What they all share is worked out once. */
+export function inferring(
   experiment: Experiment,
   totals: Counter[],
-  goalName: string,
   population: Population = 'randomized',
-): Inference {
-  const { goals, alternatives, stored, isBandit } = experiment;
-  const goal = goals.knownCode(goalName);
-  const metric = metricOf(goals.goal(goalName));
-  // A bandit's shares drift within a period, so once it is switched off its participants cannot enter a fair test.
-  const byChance = totals.filter(({ cohort }) => cohort === RANDOM || (isBandit && cohort === BANDIT));
-  const firstEntries = totals.filter(({ cohort }) => cohort !== REPEAT);
-  const randomized = samplesByPeriod(experiment, byChance, goal);
-  const periods = population === 'all' ? samplesByPeriod(experiment, firstEntries, goal) : randomized;
-
+): (goal: string) => Inference {
+  const { goals, alternatives, stored, isBandit, off } = experiment;
+  const compared = totals.filter(comparedIn(experiment, population));
+  const entered = totals.filter(({ measure }) => measure === MEASURES.participants);
+  const randomized = samplesOf(experiment, entered.filter(comparedIn(experiment, 'randomized')), goals.primary).periods;
   const splits = stored.periods.map(({ shares }, period) => ({
     weights: shares,
-    participants: (randomized[period] ?? []).map(({ participants }) => participants),
+    participants: at(randomized, period).map(({ participants }) => participants),
   }));
-  const p = isBandit ? undefined : sampleRatioP(splits);
-  const sampleRatio = p === undefined ? null : { p_value: p, mismatch: p < MISMATCH_P };
-  const comparisons = compareAll(periods, alternatives.length, metric);
-  const verdict = verdictOf({
-    names: alternatives.map(({ name }) => name),
-    metric,
-    isBandit,
-    participants: totalOf(totals, MEASURES.participants),
-    anyByChance: totalOf(totals.filter(isRandomized), MEASURES.participants) > 0,
-    randomized: pool(randomized.flat()).participants,
-    compared: pool(periods.flat()).participants,
-    mismatch: sampleRatio?.mismatch ?? false,
-    periods,
-    comparisons,
-  });
-  return { metric, periods, comparisons, sampleRatio, verdict };
+  const sampleRatio = isBandit ? null : { p_value: sampleRatioP(splits), mismatch: isMismatch(splits) };
+  const guardrails = guardrailsOf(experiment, compared);
+
+  return (goal) => {
+    const samples = samplesOf(experiment, compared, goal);
+    const { metric, periods } = samples;
+    const isPrimary = goal === goals.primary;
+    const smallestLift = smallestLiftOf(experiment, goal);
+    const test = testFor(experiment, goal);
+    const comparisons = compareAll(periods, alternatives.length, metric, test);
+    const harms = alternatives.map((_, index) =>
+      guardrails.filter(({ safeties }) => isPrimary && safeties[index] === 'harmed').map((each) => each.goal),
+    );
+    const { shares } = at(stored.periods, experiment.period);
+    const decision = decide({
+      comparisons,
+      metric,
+      smallestLift,
+      shares,
+      off,
+      harmed: harms.map(({ length }) => length > 0),
+    });
+    const found = { ...samples, goal, test, smallestLift, comparisons, decision, guardrails, sampleRatio };
+    const verdict = verdictOf({
+      ...found,
+      ...{ isBandit, off, harms },
+      names: alternatives.map(({ name }) => name),
+      participants: totalOf(entered, MEASURES.participants),
+      anyByChance: totalOf(entered.filter(isRandomized), MEASURES.participants) > 0,
+      randomized: pool(randomized.flat()).participants,
+      compared: pool(periods.flat()).participants,
+      mismatch: sampleRatio?.mismatch ?? false,
+    });
+    return { ...found, verdict };
+  };
+}
+
+/** About the primary goal. */
+export async function infer(experiment: Experiment): Promise<Inference> {
+  return inferring(experiment, await readTotals(experiment))(experiment.goals.primary);
 }

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Catalog } from '../experiments/catalog.ts';
 import type { Experiment, State } from '../experiments/experiment.ts';
-import type { Lifecycle } from '../experiments/lifecycle.ts';
+import { type Lifecycle, UNUSED_PARTICIPANTS } from '../experiments/lifecycle.ts';
 import { MEASURES } from '../ledger/counters.ts';
 import { TABLES } from '../store/store.ts';
 import { chunks } from '../support/collections.ts';
@@ -11,8 +11,6 @@ import { totalOf } from './figures.ts';
 import type { Summarize, Summary } from './summary.ts';
 
 const READ_AT_ONCE = 20;
-/** An experiment that a scanner made has the scanner as its only participant. */
-export const UNUSED_PARTICIPANTS = 2;
 
 export interface ListQuery {
   state?: State | undefined;

@@ -2,28 +2,31 @@ import { z } from 'zod';
 import type { Experiment } from '../experiments/experiment.ts';
 import { type Counter, MEASURES } from '../ledger/counters.ts';
 import { chancesOfBest } from '../statistics/analysis.ts';
-import type { Comparison } from '../statistics/compare.ts';
-import { meanOf, pool } from '../statistics/sample.ts';
-import { TABLES } from '../store/store.ts';
+import { outcomeOf } from '../statistics/decision.ts';
+import { EMPTY } from '../statistics/sample.ts';
 import { PERIODS, type Period } from '../support/calendar.ts';
 import { groupBy } from '../support/collections.ts';
 import { invalidField } from '../support/errors.ts';
+import { comparisonSchema, onTheWire, standingOf, standingSchema } from './comparisons.ts';
 import { type Figures, figuresOf, figuresSchema, type GoalCode, totalOf } from './figures.ts';
-import { infer, POPULATIONS, type Population } from './inference.ts';
-import { byPeriod, byRollup } from './slices.ts';
+import {
+  comparedIn,
+  guardrailRows,
+  guardrailsSchema,
+  type Inference,
+  inferring,
+  POPULATIONS,
+  type Population,
+} from './inference.ts';
+import { planOf, planSchema } from './plan.ts';
+import { readTotals } from './samples.ts';
+import { compareRows, samplesIn, whyNotComparable } from './segments.ts';
+import { byPeriod, byRollup, type RollupSlice } from './slices.ts';
+import { bucketsByAlternative, histogramOf, histogramSchema, outlierWarning } from './values.ts';
 import { verdictSchema } from './verdict.ts';
 import { resultWarnings } from './warnings.ts';
 
 const namedFigures = z.object({ name: z.string(), ...figuresSchema.shape });
-
-const comparisonSchema = z.object({
-  baseline: z.number().describe("The control's mean, over the periods compared."),
-  difference: z.number(),
-  lift: z.number().nullable(),
-  interval: z.tuple([z.number(), z.number()]).describe('Of the difference. Valid however often one looks.'),
-  p_value: z.number().describe('Always valid, and Holm-corrected.'),
-  fixed_horizon: z.object({ z: z.number(), p_value: z.number() }),
-});
 
 export const reportSchema = z.object({
   experiment: z.string(),
@@ -37,22 +40,29 @@ export const reportSchema = z.object({
   excluded_clients: z.number(),
   alternatives: z.array(
     namedFigures.extend({
-      is_control: z.boolean(),
-      compared: z
-        .object({ participants: z.number(), conversions: z.number(), mean: z.number() })
-        .describe('The population that the statistics are about.'),
+      ...standingSchema.shape,
       placed_by: z
         .record(z.string(), z.object({ participants: z.number(), conversions: z.number() }))
         .describe('By reason.'),
       probability_best: z.number().nullable(),
-      comparison: comparisonSchema.nullable(),
     }),
   ),
   sample_ratio: z.object({ p_value: z.number(), mismatch: z.boolean() }).nullable(),
   verdict: verdictSchema,
+  plan: planSchema.describe('For the primary goal, where the experiment has one.'),
+  guardrails: guardrailsSchema,
+  adjusted_by: z.string().nullable().describe('What the comparisons are adjusted by (CUPED).'),
+  histogram: histogramSchema,
+  is_sliceable: z.boolean().describe('Whether the alternatives can be compared within a segment, or up to a date.'),
   warnings: z.array(z.string()),
   series: z.array(z.object({ date: z.string(), alternatives: z.array(namedFigures) })),
-  breakdown: z.array(z.object({ value: z.string(), label: z.string(), alternatives: z.array(namedFigures) })),
+  breakdown: z.array(
+    z.object({
+      value: z.string(),
+      label: z.string(),
+      alternatives: z.array(namedFigures.extend({ comparison: comparisonSchema })),
+    }),
+  ),
 });
 
 export type Report = z.infer<typeof reportSchema>;
@@ -63,13 +73,6 @@ export interface ReportQuery {
   period?: Period | undefined;
   by?: string | undefined;
   population?: Population | undefined;
-}
-
-/** The totals, with every label that they use known. */
-export async function readTotals({ ledger }: Experiment): Promise<Counter[]> {
-  const totals = await ledger.counters(TABLES.totals);
-  await ledger.labels.load();
-  return totals;
 }
 
 export function refuseUnknownRollup(by: string | undefined, rollups: readonly string[]): void {
@@ -99,8 +102,25 @@ function placedBy({ ledger }: Experiment, counters: Counter[], goal: GoalCode): 
   return Object.fromEntries(cohorts.filter(([, { participants }]) => participants > 0));
 }
 
-function onTheWire({ p, cautiousP: _, fixedHorizon, ...figures }: Comparison): z.infer<typeof comparisonSchema> {
-  return { ...figures, p_value: p, fixed_horizon: { z: fixedHorizon.z, p_value: fixedHorizon.p } };
+function breakdownOf(
+  experiment: Experiment,
+  slices: RollupSlice[],
+  inference: Inference,
+  population: Population,
+): Report['breakdown'] {
+  const { goal, metric } = inference;
+  const rows = slices.map(({ counters }) =>
+    samplesIn(experiment, counters.filter(comparedIn(experiment, population)), goal),
+  );
+  const comparisons = whyNotComparable(experiment, inference) ? [] : compareRows(rows, metric);
+  return slices.map(({ value, label, counters }, row) => ({
+    value,
+    label,
+    alternatives: perAlternative(experiment, counters, experiment.goals.knownCode(goal)).map((figures, index) => {
+      const comparison = comparisons[row]?.[index];
+      return { ...figures, comparison: onTheWire(comparison, outcomeOf(comparison, metric)) };
+    }),
+  }));
 }
 
 /** An experiment's results. It reads counters only, so it costs the same for any number of participants. */
@@ -108,15 +128,26 @@ export async function reportOn(experiment: Experiment, query: ReportQuery): Prom
   const { ledger, goals, definition, alternatives } = experiment;
   const { goal: name = goals.primary, period = 'day', by, population = 'randomized' } = query;
   refuseUnknownRollup(by, definition.rollups);
-  const totals = await readTotals(experiment);
+  const totals = await readTotals(experiment, true);
   const goal = goals.knownCode(name);
   const [series, breakdown] = await Promise.all([
     byPeriod(ledger, period, goal),
     by ? byRollup(ledger, by, goal, totals) : [],
   ]);
-  const inference = infer(experiment, totals, name, population);
-  const { periods, metric, comparisons } = inference;
-  const chances = chancesOfBest(periods, alternatives.length, metric);
+  const inference = inferring(experiment, totals, population)(name);
+  const { periods, metric } = inference;
+  // One that is off cannot be the best, and has stopped counting.
+  const contest = periods.map((samples) => samples.map((sample, index) => (experiment.off[index] ? EMPTY : sample)));
+  const chances = chancesOfBest(contest, alternatives.length, metric);
+  const buckets = metric.valued
+    ? bucketsByAlternative(experiment, totals.filter(comparedIn(experiment, population)), name)
+    : [];
+  const obstacle = whyNotComparable(experiment, inference);
+  const warnings = [
+    ...resultWarnings(experiment, totals, inference),
+    outlierWarning(experiment, buckets, inference),
+    by && obstacle && `The breakdown has no comparisons, because ${obstacle}.`,
+  ];
 
   return {
     experiment: experiment.name,
@@ -128,31 +159,25 @@ export async function reportOn(experiment: Experiment, query: ReportQuery): Prom
     period,
     by: by ?? null,
     excluded_clients: totalOf(totals, MEASURES.excluded),
-    alternatives: perAlternative(experiment, totals, goal).map((figures, index) => {
-      const compared = pool(periods.flatMap((samples) => samples[index] ?? []));
-      const comparison = comparisons[index];
-      const own = totals.filter(({ alternative }) => alternative === index);
-      return {
-        ...figures,
-        is_control: index === 0,
-        compared: {
-          participants: compared.participants,
-          conversions: compared.conversions,
-          mean: meanOf(compared, metric),
-        },
-        placed_by: placedBy(experiment, own, goal),
-        probability_best: chances[index] ?? null,
-        comparison: comparison ? onTheWire(comparison) : null,
-      };
-    }),
+    alternatives: perAlternative(experiment, totals, goal).map((figures, index) => ({
+      ...figures,
+      ...standingOf(inference, index, experiment.off),
+      placed_by: placedBy(
+        experiment,
+        totals.filter(({ alternative }) => alternative === index),
+        goal,
+      ),
+      probability_best: chances[index] ?? null,
+    })),
     sample_ratio: inference.sampleRatio,
     verdict: inference.verdict,
-    warnings: resultWarnings(experiment, totals, name, inference),
+    plan: await planOf(experiment, inference),
+    guardrails: guardrailRows(experiment, inference),
+    adjusted_by: (metric.x === 'covariate' && definition.adjust_by) || null,
+    histogram: histogramOf(buckets),
+    is_sliceable: !obstacle,
+    warnings: warnings.filter((warning) => typeof warning === 'string'),
     series: series.map(([date, counters]) => ({ date, alternatives: perAlternative(experiment, counters, goal) })),
-    breakdown: breakdown.map(({ value, label, counters }) => ({
-      value,
-      label,
-      alternatives: perAlternative(experiment, counters, goal),
-    })),
+    breakdown: breakdownOf(experiment, breakdown, inference, population),
   };
 }

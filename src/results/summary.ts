@@ -4,10 +4,10 @@ import { type Experiment, STATES } from '../experiments/experiment.ts';
 import type { Fractions } from '../experiments/fractions.ts';
 import { ORIGINS } from '../experiments/stored.ts';
 import { MEASURES } from '../ledger/counters.ts';
-import type { Calendar } from '../support/calendar.ts';
 import { sampleOf, totalOf } from './figures.ts';
-import { infer } from './inference.ts';
-import { readTotals } from './report.ts';
+import { inferring } from './inference.ts';
+import { planOf, planSchema } from './plan.ts';
+import { readTotals } from './samples.ts';
 import { verdictSchema } from './verdict.ts';
 
 export const summarySchema = z
@@ -30,6 +30,7 @@ export const summarySchema = z
     total_participants: z.number(),
     total_conversions: z.number().describe('Of the primary goal.'),
     verdict: verdictSchema,
+    plan: planSchema,
   })
   .describe("The definition's fields, with the experiment's state and totals.");
 
@@ -37,10 +38,11 @@ export type Summary = z.infer<typeof summarySchema>;
 
 export type Summarize = (experiment: Experiment) => Promise<Summary>;
 
-export async function summarize(calendar: Calendar, fractions: Fractions, experiment: Experiment): Promise<Summary> {
-  const { stored, definition, goals } = experiment;
+export async function summarize(fractions: Fractions, experiment: Experiment): Promise<Summary> {
+  const { stored, definition, goals, calendar } = experiment;
   const [totals, fraction] = await Promise.all([readTotals(experiment), fractions.shown(experiment)]);
   const { participants, conversions } = sampleOf(totals, goals.knownCode(goals.primary));
+  const inference = inferring(experiment, totals)(goals.primary);
   return {
     ...(writeDefinition(definition) as Pick<Summary, 'name' | 'alternatives' | 'segmentation_rules'>),
     description: definition.description ?? null,
@@ -55,6 +57,7 @@ export async function summarize(calendar: Calendar, fractions: Fractions, experi
     excluded_clients: totalOf(totals, MEASURES.excluded),
     total_participants: participants,
     total_conversions: conversions,
-    verdict: infer(experiment, totals, goals.primary).verdict,
+    verdict: inference.verdict,
+    plan: await planOf(experiment, inference),
   };
 }

@@ -163,12 +163,15 @@ export function createClient({
 /**
  * The alternative that the service gives a new client when no rule decides, worked out with no service at all.
  * Give names, names with weights, or a map of name to weight. A map sorts names such as "200" and "100": list those.
+ * An experiment that has a `seed` needs it here too, alone or as `{ seed }`.
  */
 export function choose<const Name extends string>(
   experiment: string,
   alternatives: readonly (Name | { name: Name; weight?: number })[] | Readonly<Record<Name, number>>,
   clientId: string,
+  options: { seed?: string | undefined } | string = {},
 ): Name {
+  const seed = (typeof options === 'string' ? options : options.seed)?.trim() || experiment.trim().normalize();
   const weighted: [string, number][] = Array.isArray(alternatives)
     ? alternatives.map((each) => (typeof each === 'object' ? [each.name, each.weight ?? 1] : [each, 1]))
     : Object.entries(alternatives);
@@ -176,5 +179,5 @@ export function choose<const Name extends string>(
   if (!weights.every((weight) => Number.isFinite(weight) && weight >= 0) || !weights.some((weight) => weight > 0)) {
     throw new RangeError('alternatives need weights of 0 or more, and one above 0');
   }
-  return weighted[chooseIndex(sha1(`${experiment.trim().normalize()}.${clientId}`), weights)]?.[0] as Name;
+  return weighted[chooseIndex(sha1(`${seed}.${clientId}`), weights)]?.[0] as Name;
 }

@@ -1,10 +1,13 @@
+import { reviewRounds } from '../decisions/rounds.ts';
 import { applyFileExperiments } from '../experiments/from-file.ts';
+import { upgrader } from '../experiments/upgrader.ts';
 import { refreshBandits } from '../results/bandits.ts';
 import { repeat, within } from '../support/async.ts';
 import type { Core } from './core.ts';
 
 const CATALOG_MS = 250;
 const BANDITS_MS = 1000;
+const REVIEW_MS = 1000;
 const SWEEP_MS = 5000;
 const LONGEST_START_MS = 10_000;
 
@@ -42,6 +45,12 @@ export async function startBackground(core: Core): Promise<() => void> {
     repeat(CATALOG_MS, keepUp, report),
     repeat(BANDITS_MS, () => refreshBandits(catalog), report),
     repeat(SWEEP_MS, sweeper.run, report),
+    repeat(SWEEP_MS, upgrader(catalog, log), report),
+    repeat(
+      REVIEW_MS,
+      reviewRounds(catalog, core.decider, settings.webhooks.length > 0 || !!settings.event_log),
+      report,
+    ),
   ];
   return () => {
     for (const stop of stops) stop();

@@ -1,11 +1,12 @@
 import type { Settings } from '../config/settings.ts';
+import { Decider } from '../decisions/decider.ts';
 import { eventLog } from '../events/event-log.ts';
 import { type Emit, emitter, type Subscription } from '../events/events.ts';
 import { Metrics } from '../events/metrics.ts';
 import { Outbox } from '../events/outbox.ts';
 import { webhook } from '../events/webhook.ts';
 import { Catalog } from '../experiments/catalog.ts';
-import { STATES } from '../experiments/experiment.ts';
+import { type Experiment, STATES } from '../experiments/experiment.ts';
 import { Fractions } from '../experiments/fractions.ts';
 import { GoalBook } from '../experiments/goal-book.ts';
 import { Lifecycle } from '../experiments/lifecycle.ts';
@@ -21,6 +22,7 @@ import { Pixel } from '../participation/pixel.ts';
 import { ClientRecords } from '../participation/records.ts';
 import { SiteWide } from '../participation/site-wide.ts';
 import { createTrack, type Track } from '../participation/tracker.ts';
+import { infer } from '../results/inference.ts';
 import { type Summarize, summarize } from '../results/summary.ts';
 import { StoreHealth } from '../store/health.ts';
 import type { Store } from '../store/store.ts';
@@ -44,6 +46,7 @@ export interface Core {
   sweeper: Sweeper;
   fractions: Fractions;
   summarize: Summarize;
+  decider: Decider;
   site: SiteLedgers;
   siteGoals: GoalBook;
   metrics: Metrics;
@@ -80,19 +83,30 @@ export async function openCore(settings: Settings, log: Log): Promise<Core> {
   const emit = emitter(subscriptions);
   const store = await openStore(settings);
   const health = new StoreHealth(store, log);
-  const catalog = new Catalog(store);
+  const calendar = new Calendar(settings.timezone);
+  const catalog = new Catalog(store, calendar);
   const sweeper = new Sweeper(store, catalog);
   const site = new SiteLedgers(store);
-  const calendar = new Calendar(settings.timezone);
   const fractions = new Fractions();
-  const defaults = { algorithm: settings.algorithm, start_manually: settings.start_manually };
+  const { algorithm, start_manually, smallest_lift } = settings;
+  const defaults = { algorithm, start_manually, smallest_lift };
+  const hasComparison = async (experiment: Experiment): Promise<boolean> =>
+    (await infer(experiment)).comparisons.some(Boolean);
 
   function report(error: unknown): void {
     if (error instanceof StoreUnavailable) health.failed(error);
     else if (!health.isClosed) log.error({ err: error }, 'Unexpected error');
   }
 
-  const lifecycle = new Lifecycle({ store, catalog, sweeper, emit, defaults, onBackgroundError: report });
+  const lifecycle = new Lifecycle({
+    store,
+    catalog,
+    sweeper,
+    emit,
+    defaults,
+    hasComparison,
+    onBackgroundError: report,
+  });
   const siteGoals = new GoalBook(settings.goals, site.labels, LIMITS.undeclaredSiteGoals);
   const isEnabled = settings.enabled;
   const warn = onceAMinute(log);
@@ -101,12 +115,13 @@ export async function openCore(settings: Settings, log: Log): Promise<Core> {
   const groups = new Groups(store, catalog, settings.allow_multiple_experiments);
   const pixel = new Pixel(catalog, siteWide, announcer, isEnabled);
   const creator = new AutoCreator(settings, catalog, lifecycle, warn);
-  const assigner = new Assigner(settings, groups, pixel, fractions, announcer);
+  const assigner = new Assigner(settings, groups, pixel, siteWide, fractions, announcer);
   const converter = new Converter(catalog, pixel, announcer, warn, isEnabled);
   return {
     ...{ settings, log, calendar, describeVisitor, store, health, catalog, lifecycle, sweeper, fractions },
     ...{ site, siteGoals, metrics, emit, converter, pixel, report },
-    summarize: summarize.bind(null, calendar, fractions),
+    summarize: summarize.bind(null, fractions),
+    decider: new Decider(catalog, lifecycle, emit),
     participate: createParticipate({ settings, catalog, creator, assigner, health, metrics }),
     track: createTrack({ catalog, siteWide, converter, pixel, announcer, warn, isEnabled }),
     clients: new ClientRecords(catalog, siteWide, groups),

@@ -1,57 +1,16 @@
 import { sum } from '../support/collections.ts';
+import { ALPHA, openBoundary, plannedBoundary } from './boundaries.ts';
 import { twoSidedP } from './distributions.ts';
-import { type Metric, meanOf, pool, type Sample, varianceOf, varianceOfMean } from './sample.ts';
+import { type Estimate, estimate, isEnough, isThin, type Pair } from './estimate.ts';
+import { type Metric, pool } from './sample.ts';
 
-export const ALPHA = 0.05;
-export const FEWEST = { participants: 30, conversions: 5 };
+export type Interval = [low: number, high: number];
 
-/** The number of participants at which the always-valid interval is tightest. */
-const TUNED_FOR = 5000;
-const TUNING = (-2 * Math.log(ALPHA) + Math.log(1 - 2 * Math.log(ALPHA))) / TUNED_FOR;
-
-/** The control and one other alternative, during one period of constant weights. */
-export type Pair = readonly [control: Sample, other: Sample];
-
-/** A difference of means, taken within each period and combined by the periods' shares of participants. */
-export interface Estimate {
-  control: Sample;
-  other: Sample;
-  baseline: number;
-  difference: number;
-  /** Each side's part of the unpooled variance. */
-  controlVariance: number;
-  otherVariance: number;
-  pooledVariance: number;
-}
-
-function isThin({ participants, conversions }: Sample): boolean {
-  return participants < FEWEST.participants || conversions < FEWEST.conversions;
-}
-
-/** In a canary period the small side may have no conversions at all, which is no evidence of having no spread. */
-function varianceWithin(pair: Pair, side: Sample, metric: Metric): number {
-  const own = varianceOfMean(side, metric);
-  return isThin(side) ? Math.max(own, varianceOf(pool(pair), metric) / side.participants) : own;
-}
-
-export function estimate(periods: readonly Pair[], metric: Metric): Estimate | undefined {
-  const pairs = periods.filter((pair) => pair.every(({ participants }) => participants > 0));
-  if (pairs.length === 0) return undefined;
-  const everyone = pool(pairs.flat()).participants;
-  const combine = (power: number, figure: (pair: Pair) => number): number =>
-    sum(pairs.map((pair) => (pool(pair).participants / everyone) ** power * figure(pair)));
-  return {
-    control: pool(pairs.map(([control]) => control)),
-    other: pool(pairs.map(([, other]) => other)),
-    baseline: combine(1, ([control]) => meanOf(control, metric)),
-    difference: combine(1, ([control, other]) => meanOf(other, metric) - meanOf(control, metric)),
-    controlVariance: combine(2, (pair) => varianceWithin(pair, pair[0], metric)),
-    otherVariance: combine(2, (pair) => varianceWithin(pair, pair[1], metric)),
-    pooledVariance: combine(
-      2,
-      (pair) => varianceOf(pool(pair), metric) * (1 / pair[0].participants + 1 / pair[1].participants),
-    ),
-  };
+/** How to compare. */
+export interface Test {
+  /** The relative change that the test is planned for, with its sign. */
+  lift?: number | undefined;
+  alpha?: number;
 }
 
 export interface Comparison {
@@ -60,41 +19,71 @@ export interface Comparison {
   difference: number;
   /** Nothing, where the baseline is zero. */
   lift: number | null;
-  interval: [number, number];
+  interval: Interval;
+  /** Nothing while it is unbounded, or a side has no conversions. */
+  liftInterval: Interval | null;
   /** Always valid, and not yet corrected for the number of alternatives. */
   p: number;
-  /** The same, with the larger of the pooled and the unpooled variance. A winner must pass this one. */
+  /** The same, with the larger of the pooled and the unpooled variance. Outcomes go by this one. */
   cautiousP: number;
+  /** The planned difference in standard errors; 0 without a plan. */
+  theta: number;
+  weight: Estimate['weight'];
   fixedHorizon: { z: number; p: number };
 }
 
-/** An asymptotic confidence sequence (Waudby-Smith et al., arXiv:2103.06476), which stays valid under peeking. */
-export function compare(periods: readonly Pair[], metric: Metric): Comparison | undefined {
-  const found = estimate(periods, metric);
-  if (!found) return undefined;
-  const { control, other, baseline, difference, pooledVariance } = found;
-  if (isThin(control) || isThin(other)) return undefined;
+/** Fieller's interval of the lift. Dividing the difference's interval by the baseline would ignore the baseline's error. */
+export function fieller(found: Estimate, variance: number, k: number): Interval | null {
+  const { baseline: m0, difference, controlVariance, otherVariance } = found;
+  const m1 = m0 + difference;
+  const controlShare = controlVariance + otherVariance > 0 ? controlVariance / (controlVariance + otherVariance) : 0.5;
+  const [v0, v1] = [variance * controlShare, variance * (1 - controlShare)];
+  const a = m0 ** 2 - k ** 2 * v0;
+  if (!(a > 0)) return null;
+  const reach = k * Math.sqrt(m1 ** 2 * v0 + a * v1);
+  const [low, high] = [(m0 * m1 - reach) / a - 1, (m0 * m1 + reach) / a - 1];
+  // A lift is the difference over the baseline's size, so that a rise from a loss is positive too.
+  return m0 > 0 ? [low, high] : [-high, -low];
+}
 
-  const unpooledVariance = found.controlVariance + found.otherVariance;
-  // A small arm that has by chance seen few conversions, or no large value, understates its own spread.
-  const cautiousVariance = Math.max(unpooledVariance, pooledVariance);
-  const variance = metric.valued ? cautiousVariance : unpooledVariance;
+/** Judges an estimate, whether or not it rests on enough participants. */
+export function judge(found: Estimate, metric: Metric, { lift, alpha = ALPHA }: Test = {}): Comparison {
+  const { control, other, baseline, difference, pooledMean, weight } = found;
+  const participants = control.participants + other.participants;
   // The floor keeps rounding in stored sums from passing for a difference where there is no spread at all.
-  const zFor = (squared: number): number =>
-    difference / Math.max(Math.sqrt(squared), 1e-9 * Math.abs(baseline), 1e-100);
-  const u = (control.participants + other.participants) * TUNING;
-  const halfWidth = Math.sqrt(variance * ((2 * (u + 1)) / u) * Math.log(Math.sqrt(u + 1) / ALPHA));
-  const alwaysValidP = (z: number): number => Math.min(1, Math.sqrt(u + 1) * Math.exp((-(z ** 2) * u) / (2 * (u + 1))));
-  const fixedZ = zFor(metric.valued ? variance : pooledVariance);
+  const floor = Math.max(1e-9 * Math.abs(baseline), 1e-100) ** 2;
+  // Where nearly all have converted so far, a plan must not take it that none can fail to.
+  const planFloor = lift !== undefined && !metric.valued && pooledMean > 0.5 ? 2 / participants / weight : 0;
+  const pooled = Math.max(found.pooledVariance, floor, planFloor);
+  const unpooled = Math.max(found.controlVariance + found.otherVariance, floor);
+  // A small side that has by chance seen few conversions, or no large value, understates its own spread.
+  const cautious = Math.max(unpooled, pooled);
+
+  const planned = lift === undefined ? 0 : (lift * pooledMean) / (1 + (lift * other.participants) / participants);
+  const theta = Math.abs(planned) / Math.sqrt(pooled);
+  const { reach, p } = theta > 0 ? plannedBoundary(theta, alpha) : openBoundary(participants, alpha);
+  const variance = theta > 0 || found.isContinuous || isThin(control) || isThin(other) ? cautious : unpooled;
+  const fixedZ = difference / Math.sqrt(found.isContinuous ? cautious : pooled);
+  const lifts = control.conversions > 0 && other.conversions > 0 ? fieller(found, cautious, reach(1)) : null;
   return {
     baseline,
     difference,
     lift: baseline === 0 ? null : difference / Math.abs(baseline),
-    interval: [difference - halfWidth, difference + halfWidth],
-    p: alwaysValidP(zFor(variance)),
-    cautiousP: alwaysValidP(zFor(cautiousVariance)),
+    interval: [difference - reach(variance), difference + reach(variance)],
+    // A rate cannot fall by more than all of it.
+    liftInterval: lifts && !metric.valued ? [Math.max(-1, lifts[0]), lifts[1]] : lifts,
+    p: p(difference / Math.sqrt(variance)),
+    cautiousP: p(difference / Math.sqrt(cautious)),
+    theta,
+    weight,
     fixedHorizon: { z: fixedZ, p: twoSidedP(fixedZ) },
   };
+}
+
+/** Nothing, where data is short. */
+export function compare(periods: readonly Pair[], metric: Metric, test?: Test): Comparison | undefined {
+  const found = estimate(periods, metric);
+  return found && isEnough(found, metric) ? judge(found, metric, test) : undefined;
 }
 
 /** Holm's step-down correction, in the order given. */

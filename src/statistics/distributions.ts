@@ -13,3 +13,11 @@ export function twoSidedP(z: number): number {
 export function normalQuantile(probability: number): number {
   return jStat.normal.inv(probability, 0, 1);
 }
+
+export function normalCdf(z: number): number {
+  return jStat.erfc(-z / Math.SQRT2) / 2;
+}
+
+export function logGamma(x: number): number {
+  return jStat.gammaln(x);
+}

@@ -5,12 +5,12 @@ export const PERIODS = ['day', 'week', 'month', 'year'] as const;
 export type Period = (typeof PERIODS)[number];
 
 const MINUTE = 60_000;
-const DAY = 86_400_000;
+export const DAY = 86_400_000;
 const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
 
 // A space stands for "+" in a zone, since that is what an unescaped "+" in a query becomes.
 const ISO_8601 =
-  /^(\d{4})-?(\d\d)-?(\d\d)(?:[T ](\d\d):?(\d\d)(?::?(\d\d)(?:[.,]\d+)?)?(?: ?(Z|UTC|GMT)| ?([ +-])(\d\d)(?::?(\d\d))?)?)?$/i;
+  /^(\d{4})-?(\d\d)-?(\d\d)(?:[T ](\d\d):?(\d\d)(?::?(\d\d)(?:[.,](\d+))?)?(?: ?(Z|UTC|GMT)| ?([ +-])(\d\d)(?::?(\d\d))?)?)?$/i;
 const RFC_2822 = /^(?:[a-z]{3}, ?)?(\d\d?) ([a-z]{3}) (\d{4}) (\d\d:\d\d(?::\d\d)?)(?: ?([ +-]\d{4})| ([a-z]{1,3}))?$/i;
 
 export function dateOf(day: Day): string {
@@ -27,6 +27,47 @@ export function dayOf(date: string): Day | undefined {
 export function periodOf(day: Day, period: Period): string {
   if (period === 'week') return dateOf(day - ((day + 3) % 7));
   return dateOf(day).slice(0, { day: 10, month: 7, year: 4 }[period]);
+}
+
+export const TIME_FORMS = 'must be ISO 8601 (2026-05-17T09:30:00Z), "YYYY-MM-DD HH:MM" or RFC 2822';
+
+/** A time as it was written. Without a zone, `instant` reads its clock as if that were UTC. */
+export interface WrittenTime {
+  day: Day;
+  instant: number;
+  hasZone: boolean;
+}
+
+export function readTime(datetime: string): WrittenTime | undefined {
+  const rfc = RFC_2822.exec(datetime);
+  if (rfc) {
+    const [, date = '', month = '', year, time, offset, zoneName] = rfc;
+    const monthNumber = String(MONTHS.indexOf(month.toLowerCase()) + 1).padStart(2, '0');
+    const read = readTime(`${year}-${monthNumber}-${date.padStart(2, '0')}T${time}${offset ?? ''}`);
+    if (!read || !zoneName) return read;
+    return Number.isNaN(Date.parse(datetime)) ? undefined : { ...read, instant: Date.parse(datetime), hasZone: true };
+  }
+
+  const [
+    ,
+    year,
+    month,
+    date,
+    hour = '00',
+    minute = '00',
+    second = '00',
+    fraction = '0',
+    utc,
+    sign,
+    hours,
+    minutes = '00',
+  ] = ISO_8601.exec(datetime) ?? [];
+  const day = dayOf(`${year}-${month}-${date}`);
+  const zone = sign ? `${sign === '-' ? '-' : '+'}${hours}:${minutes}` : 'Z';
+  const instant =
+    Date.parse(`${year}-${month}-${date}T${hour}:${minute}:${second}${zone}`) +
+    Math.floor(Number(`0.${fraction}`) * 1000);
+  return day === undefined || Number.isNaN(instant) ? undefined : { day, instant, hasZone: Boolean(utc || sign) };
 }
 
 /** Tells dates and times in the configured time zone. */
@@ -52,21 +93,18 @@ export class Calendar {
 
   /** The day of an ISO 8601 or RFC 2822 time. One without a zone is already in the calendar's. */
   parse(datetime: string): Day | undefined {
-    const rfc = RFC_2822.exec(datetime);
-    if (rfc) {
-      const [, date = '', month = '', year, time, offset, zoneName] = rfc;
-      const monthNumber = String(MONTHS.indexOf(month.toLowerCase()) + 1).padStart(2, '0');
-      const day = this.parse(`${year}-${monthNumber}-${date.padStart(2, '0')}T${time}${offset ?? ''}`);
-      return zoneName && day !== undefined ? this.#dayAt(Date.parse(datetime)) : day;
-    }
+    const time = readTime(datetime);
+    return time?.hasZone ? this.#dayAt(time.instant) : time?.day;
+  }
 
-    const [, year, month, date, hour = '00', minute = '00', second = '00', utc, sign, hours, minutes = '00'] =
-      ISO_8601.exec(datetime) ?? [];
-    const day = dayOf(`${year}-${month}-${date}`);
-    const zone = sign ? `${sign === '-' ? '-' : '+'}${hours}:${minutes}` : 'Z';
-    const instant = Date.parse(`${year}-${month}-${date}T${hour}:${minute}:${second}${zone}`);
-    if (day === undefined || Number.isNaN(instant)) return undefined;
-    return utc || sign ? this.#dayAt(instant) : day;
+  /** The same, in milliseconds since 1970. */
+  instantOf(datetime: string | undefined): number | undefined {
+    const time = datetime === undefined ? undefined : readTime(datetime);
+    if (!time || time.hasZone) return time?.instant;
+    const offsetAt = (instant: number): number =>
+      Date.parse(`${this.minuteOf(instant).replace(' ', 'T')}Z`) - Math.floor(instant / MINUTE) * MINUTE;
+    // The offset at the first guess may be the other side of a change to summer time.
+    return time.instant - offsetAt(time.instant - offsetAt(time.instant));
   }
 
   #dayAt(instant: number): Day | undefined {

@@ -22,4 +22,5 @@ export const LIMITS = {
   daysBack: 3 * 365 + 1,
   daysAhead: 1,
   history: 200,
+  usedSeeds: 20,
 } as const;

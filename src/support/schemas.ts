@@ -37,12 +37,17 @@ export function numberIn(
 }
 
 /** A fraction, or a percentage with its sign. */
-export function share(min: number, max: number, example: string): z.ZodType<number> {
+export function share(
+  min: number,
+  max: number,
+  example: string,
+  error = `must be a fraction from ${min} to ${max}, such as ${example}`,
+): z.ZodType<number> {
   const fromPercent = (value: unknown): unknown => {
     const percent = typeof value === 'string' && value.trim().endsWith('%') && toNumber(value.trim().slice(0, -1));
     return typeof percent === 'number' ? Number((percent / 100).toPrecision(15)) : value;
   };
-  return z.preprocess(fromPercent, numberIn(min, max, `must be a fraction from ${min} to ${max}, such as ${example}`));
+  return z.preprocess(fromPercent, numberIn(min, max, error));
 }
 
 export function integerIn(min: number, max: number): z.ZodType<number> {

@@ -93,9 +93,10 @@ class Loader {
     } else {
       await updateJson(store, 'fractions', space, () => part.fraction);
       // The definition goes last, so that no visitor meets a half-imported experiment.
-      const { definition, origin } = part.experiment;
+      // It brings back its own run, which is no reuse of a split.
+      const { definition, origin, usedSeeds = [] } = part.experiment;
       const created = await lifecycle.create(
-        { ...part.experiment, space },
+        { ...part.experiment, space, usedSeeds },
         origin === 'participate' ? Number.MAX_SAFE_INTEGER : undefined,
       );
       if (created === 'conflict' && (await lifecycle.get(definition.name)).stored.space !== space) {

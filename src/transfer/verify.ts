@@ -1,4 +1,4 @@
-import { addAll, isKept, MEASURES, parseCounter } from '../ledger/counters.ts';
+import { addAll, isKept, MEASURES, type Measure, parseCounter } from '../ledger/counters.ts';
 import type { Ledger } from '../ledger/ledger.ts';
 import { decodeRecord } from '../ledger/record.ts';
 import { tally } from '../ledger/tally.ts';
@@ -21,9 +21,21 @@ export interface Verification {
   differences: Difference[];
 }
 
+const { value, squares, covariate, convertedCovariate, bucketSum, bucketSquares, bucketCovariate, bucketProducts } =
+  MEASURES;
+const DECIMAL_MEASURES: Measure[] = [
+  value,
+  squares,
+  covariate,
+  convertedCovariate,
+  bucketSum,
+  bucketSquares,
+  bucketCovariate,
+  bucketProducts,
+];
+
 function toleranceOf(name: string, size: number): number {
-  const { measure } = parseCounter(name, 0);
-  return measure === MEASURES.value || measure === MEASURES.squares ? ROUNDING.absolute + size * ROUNDING.relative : 0;
+  return DECIMAL_MEASURES.includes(parseCounter(name, 0).measure) ? ROUNDING.absolute + size * ROUNDING.relative : 0;
 }
 
 async function recount(

@@ -165,7 +165,8 @@ describeOnStores('goals', (newStore) => {
       ],
       breakdown: [{ key: 'JP', label: 'Japan', clients: 1 }],
     });
-    expect((await service.count({ goal: 'buy', experiment: 'in', alternative: 'b', site: 'shop' })).events).toBe(3);
+    // The event of 400 days ago came before the entry.
+    expect((await service.count({ goal: 'buy', experiment: 'in', alternative: 'b', site: 'shop' })).events).toBe(2);
     expect((await service.count({ goal: 'buy', experiment: 'in', alternative: 'a' })).events).toBe(0);
     expect(await service.totals('in')).toEqual([1, 0]);
   });

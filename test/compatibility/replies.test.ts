@@ -9,8 +9,19 @@ const RELEASED: (Pin & { scenario: string })[] = readFileSync('test/fixtures/for
   .split('\n')
   .map((line) => JSON.parse(line));
 
+/** Results that the first release had wrong, or left unsaid: where they are, and what stands there now. */
+const CORRECTED: [path: RegExp, isRight: (pinned: any, found: any) => boolean][] = [
+  // It goes on to say which lifts are ruled out.
+  [
+    /\.verdict\.summary$/,
+    (pinned, found) =>
+      found.replace(/, (but lifts below .* are ruled out|and no lift is ruled out yet)/, '') === pinned,
+  ],
+];
+
 /** Where `found` fails to cover `pinned`. Objects may gain members; everything else stays. */
 function gaps(pinned: any, found: any, path: string): string[] {
+  if (CORRECTED.some(([where, isRight]) => where.test(path) && isRight(pinned, found))) return [];
   const isSameShape =
     typeof pinned === 'object' &&
     typeof found === 'object' &&

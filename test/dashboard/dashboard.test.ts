@@ -1,23 +1,12 @@
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import type { Page } from 'playwright-core';
 import { describe, expect, test } from 'vitest';
 import { AGENTS } from '../support/agents.ts';
 import { ids } from '../support/api.ts';
 import { hasChromium, openPage } from '../support/browser.ts';
 import { startService } from '../support/service.ts';
+import { errorBeside, field, inspectPage, press } from './pages.ts';
 
-const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
 const HOSTILE = '<img src=x onerror=alert(1)>';
-
-/** Presses a button or follows a link, and waits for the page that it leads to. */
-async function press(page: Page, name: string, nth = 0) {
-  const control = page.getByRole('button', { name, exact: true }).or(page.getByRole('link', { name, exact: true }));
-  await Promise.all([page.waitForEvent('load'), control.nth(nth).click()]);
-}
-
-const field = (page: Page, name: string) => page.locator(`[name="${name}"]`);
-const errorBeside = (page: Page, name: string) => page.locator(`[id="${name}-error"]`).textContent();
 
 describe.skipIf(!hasChromium)('the dashboard', () => {
   test('takes a product manager from signing in to a running experiment, losing nothing typed', async () => {
@@ -77,7 +66,7 @@ describe.skipIf(!hasChromium)('the dashboard', () => {
     await press(page, 'Create experiment');
     expect(await page.getByRole('alert').textContent()).toContain('Sign in again');
     await page.context().addCookies(session);
-    await Promise.all([page.waitForEvent('load'), field(page, 'name').press('Enter')]);
+    await press(page, 'Create experiment');
     await page.context().clearCookies();
     await press(page, 'Start');
     expect(await page.getByRole('status').textContent()).toContain('that was not done');
@@ -222,20 +211,7 @@ describe.skipIf(!hasChromium)('the dashboard', () => {
     async (colorScheme, width) => {
       const service = await startService({ admin_token: 'token' });
       const page = await openPage({ colorScheme, viewport: { width, height: 800 } });
-      async function inspect(path: string) {
-        const response = await page.goto(service.url + path);
-        await page.evaluate(`for (const each of document.querySelectorAll('details')) each.open = true; ${AXE}`);
-        const { violations }: any = await page.evaluate('axe.run({ resultTypes: ["violations"] })');
-        expect(
-          violations.map(({ id, nodes }: any) => `${id}: ${nodes[0].html}`),
-          path,
-        ).toEqual([]);
-        expect(
-          await page.evaluate('[document.documentElement.scrollWidth, document.querySelectorAll("main img").length]'),
-          path,
-        ).toEqual([width, 0]);
-        expect(response?.headers()['content-security-policy']).toContain("default-src 'none'");
-      }
+      const inspect = (path: string) => inspectPage(page, service.url + path);
 
       await inspect('/dashboard/sign-in');
       await page.setExtraHTTPHeaders({ authorization: 'Bearer token' });

@@ -27,6 +27,7 @@ const REQUESTS: Record<string, object> = {
   pixel: visitor,
   create_experiment: definition,
   edit_experiment: { traffic_fraction: 0.5 },
+  reset_experiment: { reshuffle: true },
   set_winner: { alternative: 'b' },
   results: { goal: 'buy', by: 'country' },
   count: { goal: 'buy', by: 'device', period: 'week' },

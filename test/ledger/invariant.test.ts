@@ -5,7 +5,11 @@ import { startService, type TestService } from '../support/service.ts';
 import { describeOnStores } from '../support/stores.ts';
 import { byStrength, SCALED } from '../support/strength.ts';
 
-const GOALS = ['cart', { name: 'buy', type: 'sum' }, { name: 'abandoned', include: ['cart'], exclude: ['buy'] }];
+const GOALS = [
+  'cart',
+  { name: 'buy', type: 'sum', cap: 'auto', window_days: 5 },
+  { name: 'abandoned', include: ['cart'], exclude: ['buy'] },
+];
 const DEFINITIONS = [
   {
     name: 'ruled',
@@ -14,8 +18,8 @@ const DEFINITIONS = [
     rollups: ['browser', 'attr.plan'],
     group: 'g',
   },
-  { name: 'pixel', require_pixel: true, goals: GOALS, group: 'g' },
-  { name: 'again', resettable: true, goals: GOALS },
+  { name: 'pixel', require_pixel: true, goals: GOALS, group: 'g', adjust_by: 'goal.buy' },
+  { name: 'again', resettable: true, goals: GOALS, adjust_by: 'attr.spent' },
 ];
 
 const one = <T>(...values: T[]) => fc.constantFrom(...values);
@@ -26,6 +30,7 @@ const visitor = {
   client_id,
   user_agent: one(undefined, AGENTS.iphone, AGENTS.googlebot),
   'attr.plan': one(undefined, 'pro', 'free'),
+  'attr.spent': one(undefined, 0.3, 2000),
   datetime: one(undefined, 3, 40),
   url: one(undefined, 'https://a.test/', 'https://b.test/'),
 };
@@ -78,6 +83,7 @@ const operations = (traffic: number) =>
           { alternatives: { a: 1, b: 4 } },
           { alternatives: ['a', 'b', 'c'] },
           { alternatives: ['b', 'a'] },
+          { alternatives: ['a', { name: 'b', off: true }] },
           { enrolling: false },
           { enrolling: true },
           { rollups: ['os'] },
@@ -94,6 +100,7 @@ const operations = (traffic: number) =>
       weight: 1,
       arbitrary: fc.oneof(
         admin('PUT', '/winner', one({ alternative: 'b' })),
+        admin('POST', '/reset', one({ reshuffle: true })),
         admin('DELETE', '/winner'),
         admin('DELETE', ''),
       ),

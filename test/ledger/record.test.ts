@@ -7,7 +7,15 @@ import { FIXED } from '../../src/ledger/vocabulary.ts';
 const whole = fc.oneof(fc.nat(40), fc.maxSafeNat());
 const value = fc.double({ noNaN: true, noDefaultInfinity: true }).map((number) => number + 0);
 const entry = fc.record({
-  ...{ alternative: whole, period: whole, reason: whole, day: whole, labels: fc.array(whole) },
+  ...{
+    alternative: fc.nat(63),
+    covariate: value,
+    bucketed: fc.boolean(),
+    period: whole,
+    reason: whole,
+    day: whole,
+    labels: fc.array(whole),
+  },
   ...{ awaitingPixel: fc.boolean(), finished: fc.boolean(), repeat: fc.boolean(), confirmed: fc.boolean() },
   goals: fc.array(fc.record({ goal: whole, day: whole, events: whole, value })),
   events: fc.array(fc.stringMatching(/^[\w-]{8}$/)),

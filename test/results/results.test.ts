@@ -184,7 +184,7 @@ test('rewriting a live alternative is pointed out until a reset, and so is CSS w
     expect.stringContaining('old and new versions'),
   ]);
   await service.command('e', 'reset');
-  expect((await service.results('e')).warnings).toEqual([]);
+  expect((await service.results('e')).warnings).toEqual([expect.stringContaining('reshuffl')]);
 });
 
 test('a goal with values is judged by them, and an alternative that never converts is pointed out', async () => {
@@ -272,7 +272,7 @@ test('/api/sample-size takes fractions or percentages, and refuses the impossibl
     { baseline: 0.05, lift: 0.2 },
     { baseline: '5%', lift: '20 %', power: '80%' },
   ])
-    expect((await service.get('/api/sample-size', query)).body).toEqual({ per_alternative: 8158 });
+    expect((await service.get('/api/sample-size', query)).body.per_alternative).toBe(8158);
   for (const [query, path] of [
     [{ lift: 0.2 }, 'baseline'],
     [{ baseline: 5, lift: 0.2 }, 'baseline'],

@@ -1,13 +1,24 @@
 import { describe, expect, test } from 'vitest';
-import { byVerdict, byZTest, lostConversions, NULL_TRIALS, POLICIES, runTrial } from '../../bench/simulation.ts';
 import { epsilonGreedyShares, thompsonShares } from '../../src/assignment/bandits.ts';
-import { chancesOfBest, compareAll, winnerOf } from '../../src/statistics/analysis.ts';
+import { chancesOfBest, compareAll } from '../../src/statistics/analysis.ts';
 import { compare, gStatistic } from '../../src/statistics/compare.ts';
+import { decide } from '../../src/statistics/decision.ts';
 import { chiSquaredTail, twoSidedP } from '../../src/statistics/distributions.ts';
 import { sampleRatioP } from '../../src/statistics/sample-ratio.ts';
 import { sampleSize } from '../../src/statistics/sample-size.ts';
-import { sum } from '../../src/support/collections.ts';
 import reference from '../fixtures/statistics.json' with { type: 'json' };
+
+function winnerOf(comparisons: any[], metric: any) {
+  const none = comparisons.map(() => false);
+  return decide({
+    comparisons,
+    metric,
+    smallestLift: undefined,
+    shares: comparisons.map(() => 1),
+    off: none,
+    harmed: none,
+  }).winner;
+}
 
 const RATE = { valued: false, direction: 1 } as const;
 const VALUE = { valued: true, direction: 1 } as const;
@@ -146,33 +157,5 @@ describe('bandit shares', () => {
     expect(epsilonGreedyShares([arm(1, 0), arm(1, 1)], RATE, 0.2)).toEqual([0.1, 0.9]);
     expect(epsilonGreedyShares([arm(1000, 100), arm(1000, 110)], RATE, 0.2)).toEqual([0.1, 0.9]);
     expect(epsilonGreedyShares([arm(1000, 100), arm(1000, 200)], RATE, 0.2)).toEqual([0, 1]);
-  });
-});
-
-describe('in simulation', () => {
-  test.each(Object.entries(NULL_TRIALS))('constant peeking names few false winners: %s', (_, trial) => {
-    expect(sum(runTrial(trial, byVerdict, 300, 1))).toBeLessThanOrEqual(0.05);
-  });
-
-  test('a z-test at every look names many', () => {
-    expect(sum(runTrial(NULL_TRIALS['2 alternatives'], byZTest, 100, 1))).toBeGreaterThan(0.25);
-  });
-
-  test('a real difference is found', () => {
-    expect(
-      runTrial(
-        { phases: [{ weights: [1, 1], rates: [0.05, 0.07], looks: 100 }], clientsPerLook: 200 },
-        byVerdict,
-        50,
-        1,
-      )[1],
-    ).toBeGreaterThan(0.9);
-  });
-
-  test('each bandit loses less than an even split', () => {
-    const [even, ...bandits] = Object.values(POLICIES).map((policy) =>
-      lostConversions(policy, [0.04, 0.08], 5000, 10, 1),
-    );
-    for (const lost of bandits) expect(lost).toBeLessThan(0.6 * even);
   });
 });

@@ -14,7 +14,7 @@ import { SCALED } from '../support/strength.ts';
 import { expectRoundTrip } from './round-trip.ts';
 import { fillSample, readSample } from './sample.ts';
 
-const EXPORT = 'test/fixtures/format-1/export.jsonl';
+const EXPORT = 'test/fixtures/format-2/export.jsonl';
 const quietly = () => undefined;
 
 describeOnStores(
@@ -82,7 +82,7 @@ test('a truncated, damaged, foreign or newer file is refused before anything cha
     [whole.slice(0, whole.lastIndexOf('{"type":"end"')), /last line is missing/],
     [whole.replace('"shop"', '"shoq"'), /checksum/],
     [whole + whole, /after its end/],
-    [whole.replace('"version":1', '"version":3'), /format 3.*upgrade/],
+    [whole.replace('"version":2', '"version":3'), /format 3.*upgrade/],
     [gzipSync(whole), /gunzip/],
     [Buffer.from(whole, 'utf16le'), /UTF-16/],
     [readFileSync('test/fixtures/sixpack-classic.rdb'), /Redis dump/],

@@ -16,7 +16,7 @@ export async function expectRoundTrip(store: Record<string, unknown>) {
     const file = join(tempDir(), 'backup.jsonl');
     expect(await runSixpack(['export', file, ...flagsOf(from)])).toMatchObject({
       code: 0,
-      stdout: expect.stringContaining('5 experiments'),
+      stdout: expect.stringContaining('6 experiments'),
       stderr: expect.stringMatching(/\d records?…/),
     });
     expect(await runSixpack(['import', file, ...flagsOf(to)])).toMatchObject({ code: 0 });

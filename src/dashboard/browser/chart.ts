@@ -1,9 +1,11 @@
 import uPlot from 'uplot';
 
+type Points = (number | null)[];
+
 interface ChartData {
   /** `YYYY`, `YYYY-MM` or `YYYY-MM-DD`. */
   dates: string[];
-  lines: { name: string; points: (number | null)[] }[];
+  lines: { name: string; points: Points; series?: number; band?: [Points, Points] }[];
   unit: 'percent' | 'number';
 }
 
@@ -17,8 +19,14 @@ export function drawChart(figure: HTMLElement): void {
   const numbers = new Intl.NumberFormat('en-US', {
     style: unit === 'percent' ? 'percent' : 'decimal',
     maximumFractionDigits: 2,
+    // Small figures keep the digits that tell them apart.
+    ...(lines.every(({ points }) => points.every((point) => Math.abs(point ?? 0) < 1)) && {
+      maximumSignificantDigits: 3,
+    }),
   });
   const days = dates.map((date) => Date.parse(date) / DAY);
+  const banded = lines.filter(({ band }) => band);
+  const edges = banded.flatMap(({ band }) => band ?? []);
   const font = '12px system-ui, sans-serif';
   const dateAt = (day: number): string => dates[days.indexOf(day)] ?? '';
 
@@ -62,9 +70,9 @@ export function drawChart(figure: HTMLElement): void {
       ],
       series: [
         { label: 'Date', value: (_, day) => dateAt(day ?? days[days.length - 1]) },
-        ...lines.map(({ name, points }, index) => ({
+        ...lines.map(({ name, points, series }, index) => ({
           label: name,
-          stroke: colour(`--series-${index % COLOURS}`),
+          stroke: colour(`--series-${(series ?? index) % COLOURS}`),
           width: 2,
           points: { show: days.length < 3 },
           // With the pointer elsewhere, the legend gives the latest figures.
@@ -73,9 +81,14 @@ export function drawChart(figure: HTMLElement): void {
             return typeof shown === 'number' ? numbers.format(shown) : '–';
           },
         })),
+        ...edges.map(() => ({ class: 'edge', stroke: 'transparent', points: { show: false } })),
       ],
+      bands: banded.map(({ series = 0 }, index) => ({
+        series: [lines.length + 2 * index + 2, lines.length + 2 * index + 1],
+        fill: () => `${colour(`--series-${series % COLOURS}`)()}26`,
+      })),
     },
-    [days, ...lines.map(({ points }) => points)],
+    [days, ...lines.map(({ points }) => points), ...edges],
     figure,
   );
   new ResizeObserver(() => chart.setSize({ width: figure.clientWidth, height: HEIGHT })).observe(figure);

@@ -56,10 +56,25 @@ async function addRow(form: HTMLFormElement, button: HTMLButtonElement): Promise
     ?.focus();
 }
 
+let latestSize = 0;
+
+/** The service works the size out, so that the form and the results cannot disagree. */
+async function showSize(form: HTMLFormElement): Promise<void> {
+  const output = form.querySelector<HTMLElement>('[data-size]');
+  const number = ++latestSize;
+  const body = new URLSearchParams([...new FormData(form)] as [string, string][]);
+  const reply = await fetch(output?.dataset.size ?? '', { method: 'POST', body, redirect: 'error' });
+  const text = await reply.text();
+  if (output && reply.ok && number === latestSize) output.textContent = text;
+}
+
 for (const form of document.querySelectorAll<HTMLFormElement>('[data-guard]')) {
+  let typing: ReturnType<typeof setTimeout> | undefined;
   let hasUnsavedWork = form.dataset.guard === 'dirty';
   form.addEventListener('input', () => {
     hasUnsavedWork = true;
+    clearTimeout(typing);
+    typing = setTimeout(() => showSize(form).catch(() => undefined), 150);
   });
   form.addEventListener('submit', (event) => {
     const button = event.submitter as HTMLButtonElement | null;

@@ -1,9 +1,14 @@
-import type { ComponentChildren as Child } from 'preact';
 import type { Goal } from '../../experiments/definition/goals.ts';
-import { asLifts, formatChange, formatCount, formatPercent, formatShare, formatValue } from '../../results/format.ts';
+import {
+  formatChange,
+  formatCount,
+  formatPercent,
+  formatRate,
+  formatShare,
+  formatValue,
+} from '../../results/format.ts';
 import type { Report } from '../../results/report.ts';
-import { ALPHA } from '../../statistics/compare.ts';
-import { Card, Figure, Table } from '../components.tsx';
+import { AlternativeName, Card, Figure, Table } from '../components.tsx';
 import type { Element } from '../layout.tsx';
 
 type Alternative = Report['alternatives'][number];
@@ -22,35 +27,42 @@ export interface ResultProps {
   goal: Goal;
 }
 
-/** The interval as a change on the control's figure, or in the goal's own unit where that figure is zero. */
-function relative({ interval, baseline }: Comparison, goal: Goal): number[] {
-  return asLifts(interval, baseline, goal.type !== 'conversion');
+/** Whether a change is known to be for the better or the worse, as a class. */
+export function toneOf({ outcome }: Comparison): string {
+  return outcome === 'better' ? 'good' : outcome === 'worse' ? 'bad' : '';
 }
 
-function describeRange(comparison: Comparison, goal: Goal): string {
-  return relative(comparison, goal)
-    .map((end) => (comparison.lift === null ? formatValue(end, goal) : formatChange(end)))
-    .join(' to ');
+export function describeRange({ lift_interval }: Comparison): string {
+  return lift_interval ? lift_interval.map(formatChange).join(' to ') : 'No range yet';
 }
 
-function IntervalBar({ comparison, reach, goal }: { comparison: Comparison; reach: number; goal: Goal }): Element {
-  const { lift, difference, p_value } = comparison;
-  const [low = 0, high = 0] = relative(comparison, goal);
+/** A figure that is compared, in the goal's own unit. */
+export function formatMean(mean: number, goal: Pick<Goal, 'type' | 'format'>, peers: number[]): string {
+  return goal.type === 'conversion' ? formatRate(mean, peers) : formatValue(mean, goal, peers);
+}
+
+function IntervalBar({
+  comparison,
+  reach,
+  mark,
+}: {
+  comparison: Comparison;
+  reach: number;
+  mark: number | undefined;
+}): Element {
+  const { lift, lift_interval } = comparison;
+  if (!lift_interval || lift === null) return <span class="muted">No range yet</span>;
+  const [low, high] = lift_interval;
   const x = (value: number): number => 50 + (47 * value) / reach;
-  const isBetter = difference > 0 === (goal.direction === 'higher');
-  const tone = p_value >= ALPHA ? '' : isBetter ? 'good' : 'bad';
   return (
-    <svg class={`interval ${tone}`} role="img" aria-label={describeRange(comparison, goal)}>
+    <svg class={`interval ${toneOf(comparison)}`} role="img" aria-label={describeRange(comparison)}>
       <line class="axis" x1="0" x2="100%" y1="12" y2="12" />
       <rect x={`${x(low)}%`} width={`${Math.max(0.5, x(high) - x(low))}%`} y="6" height="12" rx="4" />
       <line class="zero" x1="50%" x2="50%" y1="0" y2="24" />
-      <circle cx={`${x(lift ?? difference)}%`} cy="12" r="4" />
+      {mark !== undefined && <line class="zero mark" x1={`${x(mark)}%`} x2={`${x(mark)}%`} y1="0" y2="24" />}
+      <circle cx={`${x(lift)}%`} cy="12" r="4" />
     </svg>
   );
-}
-
-function AlternativeName({ name, index }: { name: string; index: number }): Element {
-  return <span class={`swatch series-${index % 8}`}>{name}</span>;
 }
 
 function formatP(p: number): string {
@@ -82,43 +94,37 @@ function FixedHorizon({ report }: ResultProps): Element | null {
   );
 }
 
-function valueCell({ value, compared }: Alternative, goal: Goal): Child {
-  const average = compared.conversions > 0 ? (compared.mean * compared.participants) / compared.conversions : 0;
-  const notes: Record<string, string> = { average: `${formatValue(average, goal)} per converting client` };
-  return (
-    <Figure note={notes[goal.type] ?? `${formatValue(value.sum, goal)} in all`}>
-      {formatValue(compared.mean, goal)}
-    </Figure>
-  );
-}
-
 export function ComparisonCard({ report, goal }: ResultProps): Element {
   const isValued = goal.type !== 'conversion';
-  const reach = Math.max(
-    1e-9,
-    ...report.alternatives.flatMap(({ comparison }) => (comparison ? relative(comparison, goal).map(Math.abs) : [])),
-  );
+  const sign = goal.direction === 'higher' ? 1 : -1;
+  const mark = report.plan ? sign * report.plan.smallest_lift : goal.guardrail && -sign * goal.guardrail;
+  const ends = report.alternatives.flatMap(({ comparison }) => comparison?.lift_interval ?? []);
+  const reach = Math.max(1e-9, Math.abs(mark ?? 0), ...ends.map(Math.abs));
+  const means = report.alternatives.map(({ compared }) => compared.mean);
+  const rates = report.alternatives.map(({ compared }) => compared.conversions / compared.participants || 0);
   const none = <span class="muted">–</span>;
   const rows = report.alternatives.map((alternative, index) => {
-    const { name, is_control, compared, comparison, probability_best } = alternative;
+    const { name, is_control, off, value, compared, comparison, probability_best } = alternative;
     const { participants, conversions } = compared;
     const pending = is_control ? none : <span class="muted">Not enough data</span>;
     return [
-      <Figure note={is_control && 'Control'}>
+      <Figure note={is_control ? 'Control' : off && 'Switched off'}>
         <AlternativeName name={name} index={index} />
       </Figure>,
       <Figure note={`${formatCount(conversions)} of ${formatCount(participants)}`}>
-        {participants > 0 ? formatPercent(conversions / participants, 2) : none}
+        {participants > 0 ? formatRate(conversions / participants, rates) : none}
       </Figure>,
-      ...(isValued ? [valueCell(alternative, goal)] : []),
+      ...(isValued
+        ? [<Figure note={`${formatValue(value.sum, goal)} in all`}>{formatValue(compared.mean, goal, means)}</Figure>]
+        : []),
       comparison ? (
-        <Figure note={describeRange(comparison, goal)}>
+        <Figure note={describeRange(comparison)}>
           {comparison.lift === null ? none : formatChange(comparison.lift)}
         </Figure>
       ) : (
         none
       ),
-      comparison ? <IntervalBar comparison={comparison} reach={reach} goal={goal} /> : pending,
+      comparison ? <IntervalBar comparison={comparison} reach={reach} mark={mark} /> : pending,
       probability_best === null ? none : <Figure>{formatShare(probability_best)}</Figure>,
     ];
   });
@@ -128,17 +134,23 @@ export function ComparisonCard({ report, goal }: ResultProps): Element {
       : 'The range is a 95% interval that holds however often you look. The chance of best does not, so decide by the verdict.';
   const who =
     report.population === 'all' ? 'Every first-time participant, however placed.' : 'Randomised participants only.';
+  const cap = report.alternatives[0]?.compared.cap;
+  const notes = [
+    who,
+    caution,
+    mark && `The dashed line is ${report.plan ? 'the smallest lift worth having' : "the guardrail's margin"}.`,
+    goal.direction === 'lower' && 'For this goal, lower is better.',
+    cap && `Each client's total counts as at most ${formatValue(cap, goal)}.`,
+    report.adjusted_by && `Lifts are adjusted by ${report.adjusted_by}, so they differ a little from the raw figures.`,
+  ];
   return (
-    <Card
-      title="Alternatives"
-      lead={`${who} ${caution}${goal.direction === 'lower' ? ' For this goal, lower is better.' : ''}`}
-    >
+    <Card title="Alternatives" lead={notes.filter(Boolean).join(' ')}>
       <Table
         class="comparison"
         columns={[
           'Alternative',
           'Conversion rate',
-          ...(isValued ? ['Value per participant'] : []),
+          ...(isValued ? [goal.type === 'average' ? 'Average' : 'Value per participant'] : []),
           'Lift',
           'Likely range',
           'Chance of best',

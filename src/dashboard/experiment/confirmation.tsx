@@ -1,6 +1,5 @@
 import type { ComponentChildren as Child } from 'preact';
 import { Heading } from '../components.tsx';
-import { PostButton } from '../controls.tsx';
 import type { Element } from '../layout.tsx';
 
 interface Props {
@@ -9,28 +8,31 @@ interface Props {
   action: string;
   label: string;
   back: string;
+  /** Choices that go with it. */
+  options?: Child;
   children: Child;
 }
 
 /** Asks before something that cannot be undone. */
-export function Confirmation({ title, action, label, back, children }: Props): Element {
+export function Confirmation({ title, action, label, back, options, children }: Props): Element {
   return (
     <div class="narrow">
       <Heading title={title} />
-      <div class="card">
+      <form class="card" method="post" action={action}>
         <p>{children}</p>
+        {options}
         <p>
           <strong>This cannot be undone.</strong>
         </p>
         <div class="actions">
-          <PostButton action={action} class="danger solid">
+          <button type="submit" class="danger solid">
             {label}
-          </PostButton>
+          </button>
           <a class="button" href={back}>
             Cancel
           </a>
         </div>
-      </div>
+      </form>
     </div>
   );
 }

@@ -9,7 +9,7 @@ import { asOptions, ErrorText, Input, PostButton, Select } from '../controls.tsx
 import { fromPercent, toPercent } from '../form/draft.ts';
 import { type Element, useLinks } from '../layout.tsx';
 
-/** What was typed into the ramp form, and what was wrong with it. */
+/** What was typed into one of the page's forms, and what was wrong with it. */
 export interface Attempt {
   typed: ReadonlyMap<string, string>;
   errors: FieldError[];
@@ -85,7 +85,10 @@ function WinnerForm({ experiment, suggested }: Pick<Props, 'experiment' | 'sugge
             name="alternative"
             label="Alternative"
             value={suggested ?? undefined}
-            options={[['', 'Choose…'], ...asOptions(alternatives.map((each) => each.name))]}
+            options={[
+              ['', 'Choose…'],
+              ...asOptions(alternatives.map((each) => each.name).filter((_, index) => !experiment.off[index])),
+            ]}
             required
           />
           <button type="submit">Choose winner</button>

@@ -7,25 +7,25 @@ import type { Lifecycle } from '../../experiments/lifecycle.ts';
 import { reportQuery } from '../../http/admin/results.ts';
 import { nameIn } from '../../http/request.ts';
 import { type Report, reportOn } from '../../results/report.ts';
+import { scoreboardOf } from '../../results/scoreboard.ts';
 import type { Summarize } from '../../results/summary.ts';
-import type { Calendar } from '../../support/calendar.ts';
-
-import { sum } from '../../support/collections.ts';
-import { plural } from '../../support/text.ts';
-import { Heading, Message, StateBadge, verdictLabel } from '../components.tsx';
+import { Heading, Message, StateBadge } from '../components.tsx';
 import { asOptions, PERIOD_OPTIONS, PostButton, Select } from '../controls.tsx';
 import { type Element, type Page, useLinks } from '../layout.tsx';
 import { ComparisonCard, PlacedApartCard } from './comparison.tsx';
+import { HistogramCard } from './histogram.tsx';
+import { HistoryCard } from './history.tsx';
 import { type Attempt, ManageCard } from './manage.tsx';
-import { HistoryCard, SetupCard } from './setup.tsx';
-import { BreakdownCard, TrendCard } from './trends.tsx';
+import { ScoreboardCard } from './scoreboard.tsx';
+import { SetupCard } from './setup.tsx';
+import { BreakdownCard, LiftCard, TrendCard } from './trends.tsx';
+import { VerdictCard } from './verdict.tsx';
 
 export const pageQuery = { ...reportQuery, page: z.string().optional(), saved: z.string().optional() };
 
 export interface ExperimentParts {
   lifecycle: Lifecycle;
   fractions: Fractions;
-  calendar: Calendar;
   summarize: Summarize;
 }
 
@@ -46,23 +46,6 @@ function Actions({ experiment: { name, state } }: { experiment: Experiment }): E
         </PostButton>
       )}
     </>
-  );
-}
-
-function VerdictCard({ report }: { report: Report }): Element {
-  const { verdict, alternatives, excluded_clients, goal } = report;
-  const facts = [
-    goal === null ? 'Plain conversion' : `Goal: ${goal}`,
-    plural(sum(alternatives.map(({ participants }) => participants)), 'participant'),
-    plural(sum(alternatives.map(({ conversions }) => conversions)), 'conversion'),
-    ...(excluded_clients > 0 ? [`${plural(excluded_clients, 'client')} outside the traffic share`] : []),
-  ];
-  return (
-    <section class={`verdict ${verdict.state}`}>
-      <h2>{verdictLabel(verdict)}</h2>
-      <p>{verdict.summary}</p>
-      <small>{facts.join(' · ')}</small>
-    </section>
   );
 }
 
@@ -121,16 +104,24 @@ function Filters({
 }
 
 export async function experimentPage(
-  { lifecycle, fractions, calendar }: ExperimentParts,
+  { lifecycle, fractions }: ExperimentParts,
   c: Context,
   query: z.output<z.ZodObject<typeof pageQuery>>,
   origin: string,
   attempt?: Attempt,
 ): Promise<Page> {
   const experiment = await lifecycle.get(nameIn(c));
-  const [report, fraction] = await Promise.all([reportOn(experiment, query), fractions.shown(experiment)]);
+  const [report, scoreboard, fraction] = await Promise.all([
+    reportOn(experiment, query),
+    scoreboardOf(experiment),
+    fractions.shown(experiment),
+  ]);
   const { name, state, definition, stored, goals, isBandit } = experiment;
   const results = { report, goal: goals.goal(report.goal ?? '') };
+  const schedule =
+    experiment.endsAt !== undefined &&
+    state === 'running' &&
+    `Nobody new enters after ${experiment.calendar.minuteOf(experiment.endsAt)}.`;
   const warnings = [...(query.saved ? warningsFor(definition) : []), ...report.warnings];
   const content = (
     <>
@@ -143,25 +134,29 @@ export async function experimentPage(
           Everyone gets “{stored.winner}”, which was chosen as the winner. The results are from before that.
         </Message>
       )}
-      <VerdictCard report={report} />
+      {schedule && <Message tone="info">{schedule}</Message>}
+      <VerdictCard experiment={experiment} report={report} />
       {warnings.map((warning) => (
         <Message tone="warning">{warning}</Message>
       ))}
+      <ScoreboardCard experiment={experiment} scoreboard={scoreboard} />
       <Filters experiment={experiment} report={report} chosenPeriod={query.period} />
       <ComparisonCard {...results} />
       <PlacedApartCard report={report} isBandit={isBandit} />
       <BreakdownCard {...results} />
+      <HistogramCard experiment={experiment} {...results} attempt={attempt?.typed.has('cap') ? attempt : undefined} />
+      <LiftCard experiment={experiment} report={report} />
       <TrendCard {...results} />
       <div class="columns">
         <ManageCard
           experiment={experiment}
           fraction={fraction}
           suggested={report.verdict.alternative}
-          attempt={attempt}
+          attempt={attempt?.typed.has('cap') ? undefined : attempt}
         />
         <SetupCard experiment={experiment} origin={origin} typedPage={query.page} />
       </div>
-      <HistoryCard history={stored.history} calendar={calendar} />
+      <HistoryCard experiment={experiment} />
     </>
   );
   return { title: name, section: 'experiments', content };

@@ -1,9 +1,12 @@
 import { type Context, Hono } from 'hono';
-import { patchDefinition } from '../../experiments/definition/patch.ts';
-import { COMMANDS, type Transition, toWinner } from '../../experiments/transitions.ts';
+import type { Definition } from '../../experiments/definition/definition.ts';
+import { capping, patchDefinition, switchingOff } from '../../experiments/definition/patch.ts';
+import type { Edit } from '../../experiments/lifecycle.ts';
+import { COMMANDS, type Transition, toReset, toWinner } from '../../experiments/transitions.ts';
 import { nameIn, originOf } from '../../http/request.ts';
 import { Refusal } from '../../support/errors.ts';
 import { plural } from '../../support/text.ts';
+import { Checkbox } from '../controls.tsx';
 import { type Pages, readForm } from '../pages.tsx';
 import { Confirmation } from './confirmation.tsx';
 import { rampPatch } from './manage.tsx';
@@ -32,6 +35,25 @@ export function experimentRoutes(pages: Pages, parts: ExperimentParts): Hono {
     return c.redirect(links.experiment((await lifecycle.move(nameIn(c), transition)).name), 303);
   }
 
+  /** Makes the edit that one of the page's own forms asks for, or shows the page again with what was wrong. */
+  async function saving(
+    c: Context,
+    query: Parameters<typeof experimentPage>[2],
+    editOf: (typed: ReadonlyMap<string, string>, definition: Definition) => Edit,
+  ): Promise<Response> {
+    const typed = await readForm(c);
+    const { name, definition } = await lifecycle.get(nameIn(c));
+    try {
+      await lifecycle.edit(name, editOf(typed, definition));
+      return c.redirect(`${links.experiment(name, '', { goal: query.goal, saved: '1' })}#`, 303);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      const errors = error.errors.length > 0 ? error.errors : [{ path: '', message: error.message }];
+      const page = await experimentPage(parts, c, query, originOf(c, links.basePath), { typed, errors });
+      return pages.render(c, { ...page, status: error.status });
+    }
+  }
+
   app.get('/', pages.describe({ query: pageQuery }), async (c) =>
     pages.render(c, await experimentPage(parts, c, c.req.valid('query'), originOf(c, links.basePath))),
   );
@@ -45,6 +67,15 @@ export function experimentRoutes(pages: Pages, parts: ExperimentParts): Hono {
           action={links.experiment(name, `/${action}`)}
           label={`${verb} the experiment`}
           back={links.experiment(name)}
+          options={
+            action === 'reset' && (
+              <Checkbox
+                name="reshuffle"
+                value="true"
+                label="Reshuffle, so that what clients saw in this run does not carry over"
+              />
+            )
+          }
         >
           {describe(plural(total_participants, 'participant'))}
         </Confirmation>
@@ -54,24 +85,32 @@ export function experimentRoutes(pages: Pages, parts: ExperimentParts): Hono {
   }
   for (const [command, transition] of Object.entries(COMMANDS))
     app.post(`/${command}`, pages.describe(), (c) => move(c, transition));
+  app.post('/reset', pages.describe(), async (c) => move(c, toReset((await readForm(c)).get('reshuffle') === 'true')));
+  app.post('/off', pages.describe(), async (c) => {
+    const alternative = (await readForm(c)).get('alternative') ?? '';
+    const { name } = await lifecycle.edit(nameIn(c), {
+      fields: {},
+      apply: (current) => switchingOff(current, alternative),
+    });
+    return c.redirect(links.experiment(name), 303);
+  });
+  app.post('/cap', pages.describe({ query: pageQuery }), (c) =>
+    saving(c, c.req.valid('query'), (typed) => {
+      const [goal = '', cap = ''] = [typed.get('goal'), typed.get('cap')];
+      return { fields: {}, apply: (current) => capping(current, goal, cap.trim() || null) };
+    }),
+  );
   app.post('/winner', pages.describe(), async (c) => move(c, toWinner((await readForm(c)).get('alternative') ?? '')));
   app.post('/clear-winner', pages.describe(), (c) => move(c, toWinner(undefined)));
   app.post('/delete', pages.describe(), async (c) => {
     await lifecycle.delete(nameIn(c));
     return c.redirect(links.to('/dashboard'), 303);
   });
-  app.post('/ramp', pages.describe({ query: pageQuery }), async (c) => {
-    const typed = await readForm(c);
-    const { name, definition } = await lifecycle.get(nameIn(c));
-    try {
-      await lifecycle.edit(name, { fields: rampPatch(definition, typed), apply: patchDefinition });
-      return c.redirect(`${links.experiment(name, '', { saved: '1' })}#`, 303);
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      const errors = error.errors.length > 0 ? error.errors : [{ path: '', message: error.message }];
-      const page = await experimentPage(parts, c, c.req.valid('query'), originOf(c, links.basePath), { typed, errors });
-      return pages.render(c, { ...page, status: error.status });
-    }
-  });
+  app.post('/ramp', pages.describe({ query: pageQuery }), (c) =>
+    saving(c, c.req.valid('query'), (typed, definition) => ({
+      fields: rampPatch(definition, typed),
+      apply: patchDefinition,
+    })),
+  );
   return app;
 }

@@ -1,21 +1,7 @@
 import type { Experiment } from '../../experiments/experiment.ts';
-import type { HistoryEntry } from '../../experiments/stored.ts';
-import type { Calendar } from '../../support/calendar.ts';
 import { Card, Snippet } from '../components.tsx';
 import { Input } from '../controls.tsx';
 import type { Element } from '../layout.tsx';
-
-const ACTION_LABELS: Record<HistoryEntry['action'], string> = {
-  created: 'Created',
-  changed: 'Changed',
-  started: 'Started',
-  paused: 'Paused',
-  resumed: 'Resumed',
-  winner: 'Winner chosen',
-  'winner-cleared': 'Winner cleared',
-  archived: 'Archived',
-  reset: 'Reset',
-};
 
 /** The page that the user typed, or else the first of the experiment's that is a whole address. */
 function previewPage({ definition }: Experiment, typed: string | undefined): URL | undefined {
@@ -80,30 +66,6 @@ export function SetupCard({
           ))}
         </div>
       )}
-    </Card>
-  );
-}
-
-function show(value: unknown): string {
-  return value === null ? 'none' : JSON.stringify(value);
-}
-
-export function HistoryCard({ history, calendar }: { history: HistoryEntry[]; calendar: Calendar }): Element {
-  return (
-    <Card title="History">
-      <ol class="history">
-        {history.toReversed().map(({ at, action, changes = {} }) => (
-          <li>
-            <time datetime={at}>{calendar.minuteOf(at)}</time>
-            <div>
-              {ACTION_LABELS[action]}
-              {Object.entries(changes).map(([field, change]) => (
-                <small>{'to' in change ? `${field}: ${show(change.from)} → ${show(change.to)}` : field}</small>
-              ))}
-            </div>
-          </li>
-        ))}
-      </ol>
     </Card>
   );
 }

@@ -1,23 +1,32 @@
 import type { ComponentChildren as Child } from 'preact';
+import type { Experiment } from '../../experiments/experiment.ts';
 import type { Figures } from '../../results/figures.ts';
-import { formatCount, formatPercent, formatValue } from '../../results/format.ts';
+import { formatCount, formatRate, formatValue } from '../../results/format.ts';
+import { liftsOverTime } from '../../results/lifts.ts';
+import type { Report } from '../../results/report.ts';
 import { at } from '../../support/collections.ts';
-import { Card, Chart, Figure, Table } from '../components.tsx';
+import { capitalize } from '../../support/text.ts';
+import { Card, Chart, type ChartData, Figure, Table } from '../components.tsx';
 import type { Element } from '../layout.tsx';
-import type { ResultProps } from './comparison.tsx';
+import { describeRange, type ResultProps, toneOf } from './comparison.tsx';
 
 const MOST_ROWS = 100;
 
 /** Whom a chart or a breakdown is about. The split of values by who was randomised is not reported. */
 function audienceOf({ report, goal }: ResultProps): {
   label: string;
-  measure(figures: Figures): [amount: number, participants: number];
+  measure(figures: Figures): [amount: number, among: number];
 } {
   const isEveryone =
     report.population === 'all' || report.alternatives.every(({ randomized }) => randomized.participants === 0);
+  if (goal.type === 'average')
+    return {
+      label: 'Average for each converting client, uncapped',
+      measure: ({ value, conversions }) => [value.sum, conversions],
+    };
   if (goal.type !== 'conversion')
     return {
-      label: 'Value per participant, for all participants',
+      label: 'Value per participant, for all participants, uncapped',
       measure: ({ value, participants }) => [value.sum, participants],
     };
   if (isEveryone)
@@ -73,17 +82,47 @@ export function TrendCard(props: ResultProps): Element | null {
   );
 }
 
+/** The verdict's own interval, as it stood at the end of each day. Only a rate in one period of weights allows that. */
+export function LiftCard({ report, experiment }: { report: Report; experiment: Experiment }): Element | null {
+  const steps = liftsOverTime(experiment, report);
+  if (steps.length < 2) return null;
+  const lines = report.alternatives.slice(1).map(({ name }, index): ChartData['lines'][number] => {
+    // The first days' ranges are so wide that they would flatten the rest.
+    const shown = steps
+      .map(({ comparisons }) => comparisons[index + 1])
+      .map((each) => (each?.liftInterval?.every((end) => Math.abs(end - (each.lift ?? 0)) <= 1) ? each : undefined));
+    const ends = (end: 0 | 1): (number | null)[] => shown.map((each) => each?.liftInterval?.[end] ?? null);
+    return { name, series: index + 1, points: shown.map((each) => each?.lift ?? null), band: [ends(0), ends(1)] };
+  });
+  if (lines.every(({ points }) => points.every((point) => point === null))) return null;
+  return (
+    <Card
+      title="Lift over time"
+      lead={`The lift on the control, from the start up to each ${report.period}, within its likely range. Once a range is clear of 0%, the difference is real.`}
+    >
+      <Chart label="Lift over time" data={{ dates: steps.map(({ date }) => date), lines, unit: 'percent' }} />
+    </Card>
+  );
+}
+
 export function BreakdownCard(props: ResultProps): Element | null {
   const { report, goal } = props;
   if (report.by === null) return null;
   const { label, measure } = audienceOf(props);
-  const cell = (figures: Figures): Child => {
+  const cell = (figures: Report['breakdown'][number]['alternatives'][number]): Child => {
+    const { comparison } = figures;
     const [amount, participants] = measure(figures);
     if (participants === 0) return <span class="muted">–</span>;
     return goal.type === 'conversion' ? (
-      <Figure note={`${formatCount(amount)} of ${formatCount(participants)}`}>
-        {formatPercent(amount / participants, 2)}
-      </Figure>
+      <>
+        <Figure note={`${formatCount(amount)} of ${formatCount(participants)}`}>
+          {formatRate(amount / participants)}{' '}
+          {comparison && toneOf(comparison) && (
+            <span class={`badge ${toneOf(comparison)}`}>{capitalize(comparison.outcome)}</span>
+          )}
+        </Figure>
+        {comparison && <small>{describeRange(comparison)}</small>}
+      </>
     ) : (
       <Figure note={`of ${formatCount(participants)}`}>{formatValue(amount / participants, goal)}</Figure>
     );
@@ -91,7 +130,7 @@ export function BreakdownCard(props: ResultProps): Element | null {
   return (
     <Card
       title={`By ${report.by}`}
-      lead={`${label}. Among many segments some will differ by chance, so treat a surprise as an idea for the next experiment.`}
+      lead={`${label}. Among many segments some will differ by chance. Any ranges shown allow for that; treat other surprises as ideas for the next experiment.`}
     >
       <Table
         columns={['Segment', ...report.alternatives.map(({ name }) => name)]}

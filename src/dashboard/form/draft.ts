@@ -15,6 +15,7 @@ export interface Draft {
   audience: Row[];
 }
 
+const TEXTS = ['on_decision', 'minimum_days', 'on_harm', 'starts_at', 'ends_at', 'adjust_by', 'seed'] as const;
 const FLAGS = ['start_manually', 'enrolling', 'resettable', 'require_pixel'] as const;
 
 /** Browsers send every line break as CRLF, whichever the text had. */
@@ -22,14 +23,21 @@ export function withPlainBreaks(text: string): string {
   return text.replaceAll(/\r\n?/g, '\n');
 }
 
-export function toPercent(fraction: number): string {
-  return String(Number((fraction * 100).toPrecision(12)));
+export function toPercent(fraction: number | undefined): string {
+  return fraction === undefined ? '' : String(Number((fraction * 100).toPrecision(12)));
 }
 
-export function fromPercent(typed: string): number {
+export function fromPercent(typed: string, most = 100): number {
   const percent = toNumber(typed.replace('%', '').replace(',', '.'));
-  if (typeof percent === 'number' && percent >= 0 && percent <= 100) return Number((percent / 100).toPrecision(12));
-  throw invalidField('traffic_fraction', 'must be a percentage from 0 to 100');
+  if (typeof percent === 'number' && percent >= 0 && percent <= most) return Number((percent / 100).toPrecision(12));
+  throw invalidField('traffic_fraction', `must be a percentage from 0 to ${most}`);
+}
+
+/** A lift or a margin. */
+export function fromRelative(typed: string, most: number): number {
+  const fraction = fromPercent(typed, most);
+  if (fraction < 0.0001) throw invalidField('', 'must be at least 0.01%; leave it empty for none');
+  return fraction;
 }
 
 function asJson(value: unknown): string {
@@ -54,6 +62,8 @@ export function draftOf(definition: Definition): Draft {
       description: withPlainBreaks(description),
       ...Object.fromEntries(FLAGS.map((flag) => [flag, String(definition[flag])])),
       traffic_fraction: toPercent(definition.traffic_fraction),
+      ...Object.fromEntries(TEXTS.map((name) => [name, String(definition[name] ?? '')])),
+      smallest_lift: toPercent(definition.smallest_lift),
       epsilon: String(definition.epsilon),
       pages: definition.pages.join('\n'),
       rollups: definition.rollups.join(', '),
@@ -65,6 +75,7 @@ export function draftOf(definition: Definition): Draft {
         name: item.name,
         weight: String(weights[index]),
         params: asJson(item.params),
+        off: String(item.off === true),
         hadChanges: String(item.changes !== undefined),
       },
       changes: (item.changes ?? []).map(([selector, property, value]) => ({
@@ -74,7 +85,14 @@ export function draftOf(definition: Definition): Draft {
         remove: String(value === null),
       })),
     })),
-    goals: goals.map((goal) => ({ ...goal, include: goal.include.join(', '), exclude: goal.exclude.join(', ') })),
+    goals: goals.map((goal) => ({
+      ...goal,
+      include: goal.include.join(', '),
+      exclude: goal.exclude.join(', '),
+      guardrail: toPercent(goal.guardrail),
+      cap: String(goal.cap ?? ''),
+      window_days: String(goal.window_days ?? ''),
+    })),
     audience: Object.entries(audience).map(([kind, words]) => ({ kind, words: words.join(', ') })),
   };
 }
@@ -149,30 +167,37 @@ export function fieldsOf({ values, alternatives, goals, audience }: Draft): {
   ]);
   const fields = {
     ...Object.fromEntries(
-      ['name', 'description', 'primary_goal', 'algorithm', 'epsilon', 'group'].map((name) => [
+      ['name', 'description', 'primary_goal', 'algorithm', 'epsilon', 'group', ...TEXTS].map((name) => [
         name,
         values[name]?.trim() || null,
       ]),
     ),
     ...Object.fromEntries(FLAGS.map((flag) => [flag, values[flag] === 'true'])),
     traffic_fraction: read('traffic_fraction', values.traffic_fraction, fromPercent),
+    smallest_lift: read('smallest_lift', values.smallest_lift, (text) => fromRelative(text, 1000)),
     pages: split(values.pages, '\n'),
     rollups: split(values.rollups, ','),
     segmentation_rules: read('segmentation_rules', values.segmentation_rules, parseJson),
     params: read('params', values.params, parseJson),
-    alternatives: alternatives.map(({ values: { name = '', weight = '', params, hadChanges }, changes }, index) => ({
-      name,
-      weight: ['', '1'].includes(weight.trim()) ? null : weight,
-      params: read(`alternatives.${index}.params`, params, parseJson),
-      changes: changes.length > 0 || hadChanges === 'true' ? changes.map(changeOf) : null,
-    })),
-    goals: goals.map(({ name, type, format, direction, include, exclude }) => ({
+    alternatives: alternatives.map(
+      ({ values: { name = '', weight = '', params, hadChanges, off }, changes }, index) => ({
+        name,
+        weight: ['', '1'].includes(weight.trim()) ? null : weight,
+        off: off === 'true' || null,
+        params: read(`alternatives.${index}.params`, params, parseJson),
+        changes: changes.length > 0 || hadChanges === 'true' ? changes.map(changeOf) : null,
+      }),
+    ),
+    goals: goals.map(({ name, type, format, direction, include, exclude, guardrail, cap, window_days }, index) => ({
       name,
       type,
       format,
       direction,
       include: split(include, ','),
       exclude: split(exclude, ','),
+      guardrail: read(`goals.${index}.guardrail`, guardrail, (text) => fromRelative(text, 99.99)),
+      cap: cap?.trim() || null,
+      window_days: window_days?.trim() || null,
     })),
     audience: conditions.length > 0 ? Object.fromEntries(conditions) : null,
   };

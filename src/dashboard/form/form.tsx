@@ -3,6 +3,7 @@ import { Card, Heading, Message } from '../components.tsx';
 import { Checkbox, ErrorText, errorsAt, Input, Select, TextArea } from '../controls.tsx';
 import { type Element, useLinks } from '../layout.tsx';
 import type { Draft } from './draft.ts';
+import { PlanCard } from './plan.tsx';
 import { AddButton, AlternativeRow, AudienceRow, GoalRow, ownErrors } from './rows.tsx';
 
 export interface FormState {
@@ -18,6 +19,8 @@ const ADVANCED = [
   'algorithm',
   'epsilon',
   'group',
+  'adjust_by',
+  'seed',
   'rollups',
   'segmentation_rules',
   'params',
@@ -42,7 +45,8 @@ export function ExperimentForm({ editing, draft, errors, problem }: FormState): 
     <form method="post" action="#" class="editor" data-guard={problem || draft.values.add ? 'dirty' : ''}>
       <input type="hidden" name="seen" value={draft.values.seen} />
       <Heading title={editing === undefined ? 'New experiment' : `Edit “${editing}”`}>
-        {/* Enter presses a form's first button, which must not be one that adds a row. */}
+        {/* Enter presses a form's first button. It must not add a row, nor start an experiment that is half typed. */}
+        {editing === undefined && <button type="submit" disabled hidden />}
         <button type="submit">Save</button>
       </Heading>
       {problem && <Message tone="bad">Not saved. {problem}</Message>}
@@ -65,7 +69,13 @@ export function ExperimentForm({ editing, draft, errors, problem }: FormState): 
       >
         <ErrorText errors={ownErrors(errors, 'alternatives')} />
         {draft.alternatives.map((row, index) => (
-          <AlternativeRow row={row} path={`alternatives.${index}`} errors={errors} index={index} />
+          <AlternativeRow
+            row={row}
+            path={`alternatives.${index}`}
+            errors={errors}
+            index={index}
+            canBeOff={editing !== undefined}
+          />
         ))}
         <AddButton path="alternatives">Add an alternative</AddButton>
       </Card>
@@ -83,6 +93,8 @@ export function ExperimentForm({ editing, draft, errors, problem }: FormState): 
         />
       </Card>
 
+      <PlanCard draft={draft} errors={errors} />
+
       <Card title="Who takes part" lead="A visitor must meet every condition. Those who do are placed at random.">
         <div class="row audience">
           <Input {...field('traffic_fraction')} label="Traffic (%)" numeric />
@@ -99,6 +111,20 @@ export function ExperimentForm({ editing, draft, errors, problem }: FormState): 
           <AudienceRow row={row} path={`audience.${index}`} errors={errors} />
         ))}
         <AddButton path="audience">Add a condition</AddButton>
+        <div class="row halves">
+          <Input
+            {...field('starts_at')}
+            label="Starts at (optional)"
+            placeholder="YYYY-MM-DD HH:MM"
+            hint="A draft until then, in the service's time zone."
+          />
+          <Input
+            {...field('ends_at')}
+            label="Ends at (optional)"
+            placeholder="YYYY-MM-DD HH:MM"
+            hint="Nobody new enters afterwards."
+          />
+        </div>
         {editing === undefined ? (
           <Checkbox {...field('start_manually')} label="Create as a draft, to be started later" />
         ) : (
@@ -120,6 +146,15 @@ export function ExperimentForm({ editing, draft, errors, problem }: FormState): 
           />
           <Input {...field('epsilon')} label="Epsilon" numeric hint="For epsilon-greedy." />
           <Input {...field('group')} label="Group" hint="A client is in one experiment of a group." />
+        </div>
+        <div class="row halves">
+          <Input
+            {...field('adjust_by')}
+            label="Adjust by"
+            placeholder="goal.purchase"
+            hint="goal.NAME or attr.NAME, as known at entry. Returning customers then need fewer visitors."
+          />
+          <Input {...field('seed')} label="Seed" hint="Another seed splits the same clients differently." />
         </div>
         <Input
           {...field('rollups')}

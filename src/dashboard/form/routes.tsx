@@ -12,7 +12,9 @@ import type { Page } from '../layout.tsx';
 import { asRefusal, type Pages, readForm } from '../pages.tsx';
 import { type Draft, draftOf, fieldsOf, readDraft, withoutBlankRows } from './draft.ts';
 import { ExperimentForm, type FormState } from './form.tsx';
+import { describeSize } from './plan.tsx';
 
+const USUAL_LIFT = '10';
 const SIGNED_OUT = 'Your sign-in has ended. Sign in again in another tab, then save this form again.';
 
 function formPage(state: FormState, status?: Page['status']): Page {
@@ -105,7 +107,12 @@ export function formRoutes(pages: Pages, lifecycle: Lifecycle, report: (error: u
   const app = new Hono();
   app.get('/dashboard/new', pages.describe(), (c) => {
     const { values } = draftOf(lifecycle.withDefaults({ name: 'new', alternatives: ['a', 'b'] }));
-    const draft = { values: { ...values, name: '' }, alternatives: [], goals: [], audience: [] };
+    const draft = {
+      values: { ...values, name: '', smallest_lift: values.smallest_lift || USUAL_LIFT },
+      alternatives: [],
+      goals: [],
+      audience: [],
+    };
     return pages.render(c, formPage({ editing: undefined, draft, errors: [] }));
   });
   app.get('/dashboard/experiments/:name/edit', pages.describe(), async (c) => {
@@ -114,6 +121,7 @@ export function formRoutes(pages: Pages, lifecycle: Lifecycle, report: (error: u
     draft.values.seen = digestsShown(definition).toString();
     return pages.render(c, formPage({ editing: name, draft, errors: [] }));
   });
+  app.post('/dashboard/plan-size', pages.describe(), async (c) => c.text(describeSize(readDraft(await readForm(c)))));
   app.on('POST', ['/dashboard/new', '/dashboard/experiments/:name/edit'], pages.describe({ onError }), submit);
   return app;
 }

@@ -62,7 +62,8 @@ export function AlternativeRow({
   path,
   errors,
   index,
-}: RowProps<Draft['alternatives'][number]> & { index: number }): Element {
+  canBeOff,
+}: RowProps<Draft['alternatives'][number]> & { index: number; canBeOff: boolean }): Element {
   // One that has only a name is checked as a bare name, so its error has the row's path.
   const nameErrors = [...ownErrors(errors, path), ...errorsAt(errors, `${path}.name`)];
   return (
@@ -74,6 +75,14 @@ export function AlternativeRow({
         <Input name={`${path}.weight`} label="Weight" value={values.weight ?? '1'} numeric errors={errors} />
         <Input name={`${path}.params`} label="Parameters (JSON, optional)" value={values.params} errors={errors} />
       </div>
+      {canBeOff && index > 0 && (
+        <Checkbox
+          name={`${path}.off`}
+          value={values.off}
+          errors={errors}
+          label="Switched off: everyone gets the control instead, and its counts stop"
+        />
+      )}
       {changes.map((change, number) => (
         <ChangeRow row={change} path={`${path}.changes.${number}`} errors={errors} />
       ))}
@@ -122,6 +131,9 @@ export function GoalRow({ row, path, errors }: RowProps<Row>): Element {
         />
         <Input {...field('include')} label="Or: clients who reached all of" placeholder="cart" />
         <Input {...field('exclude')} label="But none of" placeholder="purchase" />
+        <Input {...field('guardrail')} label="Guardrail (%)" numeric hint="The most that it may get worse." />
+        <Input {...field('cap')} label="Cap" hint="For values: auto, or a number such as 200." />
+        <Input {...field('window_days')} label="Window (days)" numeric hint="Later events are not counted." />
       </div>
       <ErrorText errors={ownErrors(errors, path)} />
     </div>

@@ -2,7 +2,17 @@ import { z } from 'zod';
 import { firstRepeat, sum } from '../../support/collections.ts';
 import { isObject, type JsonObject, orderedObject } from '../../support/json.ts';
 import { LIMITS } from '../../support/limits.ts';
-import { atMost, fields, inForms, numberIn, parsePart, report, toText, trimmedText } from '../../support/schemas.ts';
+import {
+  atMost,
+  boolean,
+  fields,
+  inForms,
+  numberIn,
+  parsePart,
+  report,
+  toText,
+  trimmedText,
+} from '../../support/schemas.ts';
 import { quote } from '../../support/text.ts';
 import { alternativeNameSchema } from './names.ts';
 
@@ -15,6 +25,7 @@ export interface Alternative {
   percent?: number | undefined;
   changes?: Change[] | undefined;
   params?: JsonObject | undefined;
+  off?: boolean | undefined;
 }
 
 export interface Alternatives {
@@ -73,6 +84,7 @@ const detailedSchema = fields({
     .optional(),
   changes: changesSchema.optional(),
   params: paramsSchema.optional(),
+  off: boolean.optional().describe('Nobody gets it, and its counts stop.'),
 });
 
 /** `percent` is a share of 100, and alternatives without one share the rest. */
@@ -133,11 +145,12 @@ export const alternativesSchema: z.ZodType<Alternatives> = inForms(
 );
 
 /** The alternatives as the user wrote them, or as a list where edits have outgrown the map form. */
-export function writeAlternatives({ form, items }: Alternatives): unknown {
+export function writeAlternatives({ form, items: given }: Alternatives): unknown {
+  const items = given.map(({ off, ...item }): Alternative => (off ? { ...item, off } : item));
   const detailsOf = ({ name: _name, ...details }: Alternative): unknown[] =>
     Object.values(details).filter((each) => each !== undefined);
   const fitsMap = (item: Alternative): boolean =>
-    detailsOf(item).length <= 1 && item.params === undefined && item.percent === undefined;
+    detailsOf(item).length <= 1 && item.params === undefined && item.percent === undefined && !item.off;
   if (form === 'map' && items.every(fitsMap)) {
     return orderedObject(items.map(({ name, changes, weight }) => [name, changes ?? weight ?? null]));
   }

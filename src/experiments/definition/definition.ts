@@ -10,7 +10,6 @@ import {
   numberIn,
   parseOrRefuse,
   report,
-  share,
   text,
   trimmedText,
   word,
@@ -18,6 +17,7 @@ import {
 import { fold, quote } from '../../support/text.ts';
 import { DEFAULT_ROLLUPS, ROLLUP_NAMES } from '../../visitors/rollups.ts';
 import { alternativesSchema, faultOf, paramsSchema, weightsOf, writeAlternatives } from './alternatives.ts';
+import { DECISION_FIELDS, decisionFaults } from './decisions.ts';
 import { goalNameSchema, goalsSchema, writeGoal } from './goals.ts';
 import { isFactName, nameSchema } from './names.ts';
 import { audienceSchema, isRandom, rulesSchema } from './rules.ts';
@@ -30,8 +30,6 @@ export const algorithmSchema = word(['weighted', 'thompson', 'epsilon-greedy'], 
   'Split::Algorithms::WeightedSample': 'weighted',
   'Split::Algorithms::BlockRandomization': 'weighted',
 });
-
-export const liftSchema = share(0.0001, 10, '0.05 for 5%');
 
 const SECRET_HEADERS = ['header.authorization', 'header.proxy-authorization', 'header.cookie'];
 
@@ -81,6 +79,7 @@ export const DEFINITION_FIELDS = {
   enrolling: boolean.default(true).describe('When false, nobody new enters.'),
   resettable: boolean.default(false).describe('After converting, a client may enter again.'),
   require_pixel: boolean.default(false).describe('Count a client only once it has fetched /pixel.gif.'),
+  ...DECISION_FIELDS,
 };
 
 export const definitionSchema = fields(DEFINITION_FIELDS).check(({ value, issues }) => {
@@ -88,6 +87,10 @@ export const definitionSchema = fields(DEFINITION_FIELDS).check(({ value, issues
   const { items } = value.alternatives;
   const fault = faultOf(items);
   if (fault) report({ issues }, fault, ['alternatives']);
+  const primary = value.goals.find(({ name }) => name === value.primary_goal);
+  for (const { path, message } of decisionFaults(value, primary)) report({ issues }, message, [path]);
+  if (items[0]?.off)
+    report({ issues }, 'the control cannot be off; pause the experiment instead', ['alternatives', 0, 'off']);
   value.segmentation_rules.forEach((rule, index) => {
     if (fault || rule.length === items.length + 1) return;
     const message = `needs one ${isRandom(rule) ? 'weight' : 'entry'} for each of the ${items.length} alternatives, and has ${rule.length - 1}`;
@@ -100,7 +103,7 @@ export type Definition = z.output<typeof definitionSchema>;
 /** Fields of a reply that are not part of a definition, so that a reply can be sent back as it is. */
 const REPORTED_FIELDS = new Set([
   ...['status', 'state', 'revision', 'created_at', 'origin', 'warnings', 'winner', 'is_archived', 'is_paused'],
-  ...['excluded_clients', 'total_participants', 'total_conversions', 'verdict'],
+  ...['excluded_clients', 'total_participants', 'total_conversions', 'verdict', 'plan'],
 ]);
 const SYNONYMS = new Map([['metric', 'primary_goal']]);
 
@@ -141,8 +144,14 @@ export function writeDefinition(definition: Definition): JsonObject {
   };
 }
 
-/** The weights for clients whom no other rule places. */
+/** The weights for clients whom no other rule places, as they were written. */
 export function chanceWeights({ segmentation_rules, alternatives }: Definition): number[] {
   const [, ...weights] = segmentation_rules.find(isRandom) ?? ['random'];
   return weights.length > 0 ? weights : weightsOf(alternatives.items);
+}
+
+/** Without the alternatives that are off. If that leaves no weight, the control has it all. */
+export function withoutOff({ alternatives }: Definition, weights: readonly number[]): number[] {
+  const left = weights.map((weight, index) => (alternatives.items[index]?.off ? 0 : weight));
+  return left.some((weight) => weight > 0) ? left : left.map((_, index) => Number(index === 0));
 }

@@ -1,9 +1,10 @@
 import { z } from 'zod';
+import { bucketOf, edgeOf, LARGEST_CAP, SMALLEST_CAP } from '../../statistics/buckets.ts';
 import { firstRepeat } from '../../support/collections.ts';
 import { isObject } from '../../support/json.ts';
 import { LIMITS } from '../../support/limits.ts';
-import { fields, inForms, listOf, parsePart, report, word } from '../../support/schemas.ts';
-import { quote } from '../../support/text.ts';
+import { fields, inForms, integerIn, listOf, parsePart, report, share, toNumber, word } from '../../support/schemas.ts';
+import { fold, quote } from '../../support/text.ts';
 import { nameSchema } from './names.ts';
 
 /** Split's files write names as Ruby symbols. */
@@ -14,6 +15,19 @@ export const goalNameSchema: z.ZodType<string> = z.preprocess(
 
 const names = listOf(goalNameSchema, LIMITS.undeclaredGoals).default([]);
 
+const CAP_FORM = 'must be "auto", or a number above 0 with one significant digit';
+
+const capSchema = inForms([z.number(), z.literal('auto')], (written, context): number | 'auto' => {
+  if (typeof written === 'string' && fold(written) === 'auto') return 'auto';
+  const cap = toNumber(written);
+  if (typeof cap !== 'number' || !(cap >= SMALLEST_CAP && cap <= LARGEST_CAP))
+    return report(context, `${CAP_FORM}, such as 700`);
+  const bucket = bucketOf(cap);
+  return edgeOf(bucket) === cap
+    ? cap
+    : report(context, `${CAP_FORM}, such as ${edgeOf(bucket - 1)} or ${edgeOf(bucket)}`);
+});
+
 const detailedSchema = fields({
   name: goalNameSchema,
   type: word(['conversion', 'sum', 'average', 'per-visitor'], { per: 'per-visitor', rate: 'per-visitor' }).default(
@@ -23,6 +37,11 @@ const detailedSchema = fields({
   direction: word(['higher', 'lower']).default('higher'),
   include: names,
   exclude: names,
+  guardrail: share(0.0001, 0.9999, '0.02 for 2%').optional().describe('The relative worsening that can be tolerated.'),
+  cap: capSchema.optional().describe("Each client's total is compared as at most this."),
+  window_days: integerIn(0, 3650)
+    .optional()
+    .describe('Events more days than this after the day of entry are not counted.'),
 });
 
 export type Goal = z.output<typeof detailedSchema>;
@@ -55,6 +74,13 @@ export const goalsSchema: z.ZodType<Goal[]> = listOf(goalSchema, LIMITS.declared
   value.forEach((goal, index) => {
     const fault = faultOf(goal, derived);
     if (fault) report({ issues }, fault, [index]);
+    if (goal.cap !== undefined && goal.type === 'conversion')
+      report({ issues }, 'needs a goal with values; set its type to sum, average or per-visitor', [index, 'cap']);
+    if (goal.window_days !== undefined && isDerived(goal))
+      report({ issues }, 'an include/exclude goal has no events; give the window to the goals that it is made of', [
+        index,
+        'window_days',
+      ]);
   });
 });
 

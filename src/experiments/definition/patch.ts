@@ -27,3 +27,15 @@ export function patchDefinition(current: Definition, patch: JsonObject): Definit
   });
   return replaceFields(current, { segmentation_rules: rules, ...patch, alternatives: writeAlternatives(merged) });
 }
+
+export function switchingOff(current: Definition, alternative: string): Definition {
+  const { alternatives } = current;
+  const items = alternatives.items.map((item) => (item.name === alternative ? { ...item, off: true } : item));
+  // Parsed for its refusals alone, since that would trim the names.
+  replaceFields(current, { alternatives: writeAlternatives({ ...alternatives, items }) });
+  return { ...current, alternatives: { ...alternatives, items } };
+}
+
+export function capping(current: Definition, name: string, cap: unknown): Definition {
+  return replaceFields(current, { goals: current.goals.map((goal) => (goal.name === name ? { ...goal, cap } : goal)) });
+}

@@ -3,16 +3,24 @@ import { looksLikeBareCss } from './alternatives.ts';
 import type { Definition } from './definition.ts';
 import { isRandom, matchRulesOf, unknownAgentWarnings } from './rules.ts';
 
+const CONTROL_NAME = /^(control|original|baseline|default)$/i;
+
+function decisionWarnings({ alternatives, algorithm, smallest_lift, on_decision }: Definition): string[] {
+  const [first = '', ...others] = alternatives.items.map(({ name }) => name);
+  const misplaced = CONTROL_NAME.test(first) ? undefined : others.find((name) => CONTROL_NAME.test(name));
+  return [
+    misplaced &&
+      `The control is ${quote(first)}, because it comes first, and not ${quote(misplaced)}. Some libraries sort a map's keys; a list keeps its order.`,
+    (smallest_lift ?? 0) >= 1 &&
+      `smallest_lift is a fraction, so ${smallest_lift} plans for a lift of ${100 * (smallest_lift ?? 0)}%.`,
+    algorithm !== 'weighted' && on_decision === 'ship' && 'A bandit names no winner, so nothing will be shipped.',
+  ].filter((warning) => typeof warning === 'string');
+}
+
 /** What is allowed, but may not be what the user meant. */
-export function warningsFor({
-  segmentation_rules: rules,
-  audience = {},
-  alternatives,
-  algorithm,
-  goals,
-  primary_goal,
-}: Definition): string[] {
-  const warnings = unknownAgentWarnings(rules, audience);
+export function warningsFor(definition: Definition): string[] {
+  const { segmentation_rules: rules, audience = {}, alternatives, algorithm, goals, primary_goal } = definition;
+  const warnings = [...unknownAgentWarnings(rules, audience), ...decisionWarnings(definition)];
   if (matchRulesOf(rules).length > 0) {
     warnings.push(
       'Visitors placed by a rule are counted, but will not be compared: they differ in more than their alternative. To test within a segment, use audience.',

@@ -8,10 +8,10 @@ import { warningsFor } from '../../experiments/definition/warnings.ts';
 import { type Experiment, STATES } from '../../experiments/experiment.ts';
 import type { Lifecycle } from '../../experiments/lifecycle.ts';
 import { ACTIONS } from '../../experiments/stored.ts';
-import { COMMANDS, type Command, type Transition, toWinner } from '../../experiments/transitions.ts';
+import { COMMANDS, type Command, type Transition, toReset, toWinner } from '../../experiments/transitions.ts';
 import { deleteUnusedExperiments, listExperiments, unusedExperiments } from '../../results/listing.ts';
 import { type Summarize, summarySchema } from '../../results/summary.ts';
-import { fields, integerIn, jsonSchemaOf, parseOrRefuse, word } from '../../support/schemas.ts';
+import { boolean, fields, foldKeys, integerIn, jsonSchemaOf, parseOrRefuse, word } from '../../support/schemas.ts';
 import { ok, okSchema } from '../replies.ts';
 import { nameIn } from '../request.ts';
 import { admin } from '../route.ts';
@@ -19,6 +19,15 @@ import { admin } from '../route.ts';
 const summaryReply = summarySchema.extend({ status: z.literal('ok'), warnings: z.array(z.string()) });
 const namesReply = okSchema({ experiments: z.array(z.string()) });
 const winnerBody = fields({ alternative: alternativeNameSchema });
+// Other fields are ignored, as any body was by the first release.
+const resetBody = z
+  .preprocess(
+    (body) => foldKeys(body),
+    z.object({
+      reshuffle: boolean.optional().describe('Pick a new seed, so that clients are split anew.'),
+    }),
+  )
+  .optional();
 const revisionField = z.object({ revision: integerIn(1, Number.MAX_SAFE_INTEGER).nullish() });
 const createBody = z.unknown().transform(writtenFields).meta(jsonSchemaOf(definitionSchema));
 const patchBody = z.unknown().meta({
@@ -33,7 +42,13 @@ const patchBody = z.unknown().meta({
 const changeSchema = z.object({ from: z.unknown().optional(), to: z.unknown().optional() });
 const historyReply = okSchema({
   history: z.array(
-    z.object({ at: z.string(), action: z.enum(ACTIONS), changes: z.record(z.string(), changeSchema).optional() }),
+    z.object({
+      at: z.string(),
+      action: z.enum(ACTIONS),
+      changes: z.record(z.string(), changeSchema).optional(),
+      automatic: z.boolean().optional().describe('The service did it by itself.'),
+      figures: z.record(z.string(), z.unknown()).optional().describe('The results that caused it.'),
+    }),
   ),
 });
 
@@ -49,7 +64,6 @@ const COMMAND_SUMMARIES: Record<Command, string> = {
   pause: 'Serve the control to everyone, and take no conversions',
   resume: 'Go on after a pause',
   archive: 'Keep the totals, and free the records of clients',
-  reset: 'Start from zero',
 };
 
 export function experimentRoutes(catalog: Catalog, lifecycle: Lifecycle, summarize: Summarize): Hono {
@@ -112,6 +126,11 @@ export function experimentRoutes(catalog: Catalog, lifecycle: Lifecycle, summari
       (c) => move(c, COMMANDS[command]),
     );
   }
+  app.post(
+    '/api/experiments/:name/reset',
+    admin({ name: 'reset_experiment', summary: 'Start from zero', body: resetBody, reply: summaryReply }),
+    (c) => move(c, toReset(c.req.valid('json')?.reshuffle ?? false)),
+  );
   app.put(
     '/api/experiments/:name/winner',
     admin({

@@ -7,12 +7,12 @@ import { toCsv } from '../../results/csv.ts';
 import { POPULATIONS } from '../../results/inference.ts';
 import { mapExperiments } from '../../results/listing.ts';
 import { reportOn, reportSchema } from '../../results/report.ts';
+import { scoreboardOf, scoreboardSchema } from '../../results/scoreboard.ts';
 import { sixpackView, sixpackViewSchema } from '../../results/sixpack.ts';
+import { sizeFor, sizeSchema, sizingQuery } from '../../results/sizing.ts';
 import type { Summarize } from '../../results/summary.ts';
-import { type Plan, sampleSize } from '../../statistics/sample-size.ts';
 import { PERIODS } from '../../support/calendar.ts';
-import { invalidField } from '../../support/errors.ts';
-import { share, word } from '../../support/schemas.ts';
+import { word } from '../../support/schemas.ts';
 import { fold } from '../../support/text.ts';
 import { ok, okSchema } from '../replies.ts';
 import { nameIn } from '../request.ts';
@@ -42,21 +42,6 @@ export const countQuery = {
   by,
 };
 
-const planQuery = {
-  baseline: share(0.000001, 0.999999, '0.05').describe("The control's conversion rate."),
-  lift: share(-0.999999, 1000, '0.2').describe('The smallest relative change worth finding.'),
-  alpha: share(0.000001, 0.5, '0.05').default(0.05),
-  power: share(0.5, 0.999999, '0.8').default(0.8),
-};
-
-export const planSchema = z.object(planQuery);
-
-export function sampleSizeFor(plan: Plan): number {
-  if (Math.abs(plan.lift) < 1e-6) throw invalidField('lift', 'must not be zero');
-  if (plan.baseline * (1 + plan.lift) >= 1) throw invalidField('lift', 'would take the rate to 100% or more');
-  return sampleSize(plan);
-}
-
 function attachment(filename: string): string {
   return `attachment; filename="${filename.replaceAll(/[^\w .-]/g, '_')}"; filename*=UTF-8''${encodeURIComponent(filename)}`;
 }
@@ -74,6 +59,16 @@ export function resultRoutes(parts: CountSources & { catalog: Catalog; summarize
       reply: okSchema(reportSchema.shape),
     }),
     async (c) => ok(c, await reportOn(await lifecycle.get(nameIn(c)), c.req.valid('query'))),
+  );
+  app.get(
+    '/api/experiments/:name/scoreboard',
+    admin({
+      name: 'scoreboard',
+      summary: 'Every goal against every alternative',
+      query: { population: reportQuery.population },
+      reply: okSchema(scoreboardSchema.shape),
+    }),
+    async (c) => ok(c, await scoreboardOf(await lifecycle.get(nameIn(c)), c.req.valid('query').population)),
   );
   app.get(
     '/api/experiments/:name/export.csv',
@@ -100,11 +95,11 @@ export function resultRoutes(parts: CountSources & { catalog: Catalog; summarize
     '/api/sample-size',
     admin({
       name: 'sample_size',
-      summary: 'How many participants a fixed-horizon test needs',
-      query: planQuery,
-      reply: z.object({ per_alternative: z.number() }),
+      summary: 'How many participants a test needs',
+      query: sizingQuery,
+      reply: sizeSchema,
     }),
-    (c) => c.json({ per_alternative: sampleSizeFor(c.req.valid('query')) }),
+    (c) => c.json(sizeFor(c.req.valid('query'))),
   );
   app.get(
     '/experiments.json',

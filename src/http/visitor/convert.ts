@@ -31,12 +31,12 @@ export function goalRoutes(visitOf: VisitOf, converter: Converter, track: Track)
       const visit = visitOf(c, parameters);
       if (visit.visitor.unwanted) return ok(c, EXCLUDED);
       const event = eventOf(parameters, parameters.reset);
-      const { alternative, recorded } = await converter.convert(parameters.experiment, visit, event);
+      const { alternative, reason } = await converter.convert(parameters.experiment, visit, event);
       return ok(c, {
         alternative: { name: alternative },
         experiment: { name: parameters.experiment },
         client_id: visit.clientId,
-        conversion: { value: event.value ?? null, kpi: event.goal || null, recorded },
+        conversion: { value: event.value ?? null, kpi: event.goal || null, recorded: !reason, reason },
       });
     },
   );

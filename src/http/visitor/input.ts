@@ -2,7 +2,7 @@ import type { Context } from 'hono';
 import type { z } from 'zod';
 import type { Settings } from '../../config/settings.ts';
 import type { Visit } from '../../participation/visit.ts';
-import type { Calendar, Day } from '../../support/calendar.ts';
+import { type Calendar, type Day, TIME_FORMS } from '../../support/calendar.ts';
 import { invalidField, invalidFields, Refusal } from '../../support/errors.ts';
 import { LIMITS } from '../../support/limits.ts';
 import { fieldErrors, jsonSchemaOf } from '../../support/schemas.ts';
@@ -82,8 +82,7 @@ function dayOfRequest(calendar: Calendar, datetime: string | undefined): Day {
   const today = calendar.today();
   if (datetime === undefined) return today;
   const day = calendar.parse(datetime.trim());
-  if (day === undefined)
-    throw invalidField('datetime', 'must be ISO 8601 (2026-05-17T09:30:00Z), "YYYY-MM-DD HH:MM" or RFC 2822');
+  if (day === undefined) throw invalidField('datetime', TIME_FORMS);
   if (day < today - LIMITS.daysBack || day > today + LIMITS.daysAhead)
     throw invalidField('datetime', 'the limit is three years back and one day ahead');
   return day;

@@ -20,7 +20,14 @@ import { visitSchema } from './schemas.ts';
 const FACTS = ['user_agent', 'ip_address', 'location', 'url', 'referrer', 'attr'];
 const REASONS: Record<string, string> = {
   ...{ random: 'SPLIT', bandit: 'SPLIT', traffic: 'SPLIT', winner: 'STATIC', failover: 'UNKNOWN' },
-  ...{ disabled: 'DISABLED', draft: 'DISABLED', paused: 'DISABLED', archived: 'DISABLED', closed: 'DISABLED' },
+  ...{
+    disabled: 'DISABLED',
+    draft: 'DISABLED',
+    paused: 'DISABLED',
+    archived: 'DISABLED',
+    closed: 'DISABLED',
+    off: 'DISABLED',
+  },
 };
 
 const requestSchema = z.object({

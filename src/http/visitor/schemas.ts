@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { INVALID_FRACTION } from '../../experiments/definition/definition.ts';
 import { cleanName, isName, isWithin, NAME_RULE } from '../../experiments/definition/names.ts';
-import { INVALID_GOAL } from '../../participation/converter.ts';
+import { INVALID_GOAL, UNRECORDED } from '../../participation/converter.ts';
 import { LIMITS } from '../../support/limits.ts';
 import { isYes, numberIn } from '../../support/schemas.ts';
 import { okSchema } from '../replies.ts';
@@ -134,7 +134,12 @@ export const convertReply = z.union([
     alternative: z.object({ name: z.string().nullable() }),
     experiment: named,
     client_id: z.string(),
-    conversion: z.object({ value: z.number().nullable(), kpi: z.string().nullable(), recorded: z.boolean() }),
+    conversion: z.object({
+      value: z.number().nullable(),
+      kpi: z.string().nullable(),
+      recorded: z.boolean(),
+      reason: z.enum(UNRECORDED).optional().describe('Why it was not recorded.'),
+    }),
   }),
   okSchema({ excluded }),
 ]);

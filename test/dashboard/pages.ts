@@ -1,0 +1,31 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import type { Page } from 'playwright-core';
+import { expect } from 'vitest';
+
+const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
+
+/** Presses a button or follows a link, and waits for the page that it leads to. */
+export async function press(page: Page, name: string, nth = 0) {
+  const control = page.getByRole('button', { name, exact: true }).or(page.getByRole('link', { name, exact: true }));
+  await Promise.all([page.waitForEvent('load'), control.nth(nth).click()]);
+}
+
+export const field = (page: Page, name: string) => page.locator(`[name="${name}"]`);
+export const errorBeside = (page: Page, name: string) => page.locator(`[id="${name}-error"]`).textContent();
+
+/** The page passes axe, fits the window, has its policy, and has made no image of a user's text. */
+export async function inspectPage(page: Page, url: string) {
+  const response = await page.goto(url);
+  await page.evaluate(`for (const each of document.querySelectorAll('details')) each.open = true; ${AXE}`);
+  const { violations }: any = await page.evaluate('axe.run({ resultTypes: ["violations"] })');
+  expect(
+    violations.map(({ id, nodes }: any) => `${id}: ${nodes[0].html}`),
+    url,
+  ).toEqual([]);
+  expect(
+    await page.evaluate('[document.documentElement.scrollWidth, document.querySelectorAll("main img").length]'),
+    url,
+  ).toEqual([page.viewportSize()?.width, 0]);
+  expect(response?.headers()['content-security-policy']).toContain("default-src 'none'");
+}
