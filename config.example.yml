@@ -6,6 +6,9 @@
 # host: 127.0.0.1
 # workers: 1
 
+# Keep idle connections for longer than the load balancer in front does.
+# keep_alive_seconds: 65
+
 # Administration needs a token as soon as the service can be reached from elsewhere: openssl rand -hex 24
 # admin_token: choose-a-long-random-token
 # secret_key: also-signs-dashboard-cookies
@@ -20,6 +23,10 @@
 # redis_password: password
 # redis_db: 15
 # redis_prefix: sxp
+
+# With rediss://: the certificates to trust, or false to accept any.
+# redis_tls_ca: ./redis-ca.pem
+# redis_tls_verify: true
 
 # Or Sentinel, or Cluster. The user, password and TLS still come from the keys above.
 # redis_sentinels: [sentinel-1:26379, sentinel-2:26379]
@@ -49,6 +56,9 @@
 # Behind a proxy: how many there are, or their ranges. A CDN may also give the country.
 # trust_proxy: 1
 # geo_header: CF-IPCountry
+
+# Newer place data: a country or city .mmdb file, or else a folder of geoip-lite's files.
+# geoip_database: ./GeoLite2-Country.mmdb
 # geoip_data_dir: ./geoip
 
 # Which sites may call from a browser. By default any may.

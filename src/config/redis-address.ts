@@ -19,8 +19,16 @@ function partsOfUrl(url: string): Partial<RedisAddress> {
   };
 }
 
-export function addressOfUrl(url: string): RedisAddress {
-  return { ...DEFAULTS, ...partsOfUrl(url) };
+type TlsSettings = Partial<Pick<SettingValues, 'redis_tls_ca' | 'redis_tls_verify'>>;
+
+function addressOf(parts: Partial<RedisAddress>, values: TlsSettings): RedisAddress {
+  const { redis_tls_ca: tlsCa, redis_tls_verify: tlsVerify = true } = values;
+  return { ...DEFAULTS, ...parts, isDbDefault: parts.db === undefined, tlsCa, tlsVerify };
+}
+
+/** Another Redis than the store. */
+export function addressOfUrl(url: string, values: TlsSettings = {}): RedisAddress {
+  return addressOf(partsOfUrl(url), values);
 }
 
 /** Nothing, where no Redis is configured. `beatsUrl` says whether a key came from a stronger source than `redis_url`. */
@@ -36,11 +44,13 @@ export function redisAddress(values: SettingValues, beatsUrl: (key: SettingKey) 
   if (!url && !sentinels && !clusterNodes && given.length === 0) return undefined;
   const partsOf = (parts: typeof given): Partial<RedisAddress> =>
     Object.fromEntries(parts.map((part) => [part, values[`redis_${part}`]]));
-  return {
-    ...DEFAULTS,
+  const parts = {
     ...partsOf(given),
     ...(url && partsOfUrl(url)),
     ...partsOf(given.filter((part) => beatsUrl(`redis_${part}`))),
+  };
+  return {
+    ...addressOf(parts, values),
     clusterNodes,
     sentinels:
       sentinels && service ? { nodes: sentinels, service, password: values.redis_sentinel_password } : undefined,

@@ -50,6 +50,7 @@ export const SETTINGS = {
   port: withDefault(port, 5000, 'the port to listen on', { variables: ['SIXPACK_PORT', 'PORT'] }),
   host: withDefault(trimmedText, '127.0.0.1', 'the address to listen on', { variables: ['SIXPACK_HOST'] }),
   workers: withDefault(integerIn(1, 256), 1, 'how many processes serve requests'),
+  keep_alive_seconds: withDefault(integerIn(1, 86_400), 65, 'how long an idle connection is kept open'),
 
   redis_url: unset(values.redisUrl, 'redis:// or rediss:// URL', { variables: ['REDIS_URL'], secret: true }),
   redis_host: unset(trimmedText, 'the Redis host (localhost)'),
@@ -61,6 +62,8 @@ export const SETTINGS = {
   redis_sentinel_service_name: unset(trimmedText, 'the name that the Sentinels know the primary by'),
   redis_sentinel_password: unset(text, "the Sentinels' own password", { secret: true }),
   redis_cluster_nodes: unset(values.endpoints(6379), 'some nodes of a Redis Cluster, as host:port'),
+  redis_tls_ca: unset(trimmedText, "a PEM file of the certificates to trust for Redis, in place of the system's"),
+  redis_tls_verify: withDefault(boolean, true, 'false accepts any certificate from Redis'),
   data_dir: withDefault(trimmedText, './sixpack-data', 'the folder of the embedded store'),
   db_failover: withDefault(values.failover, true, 'what to serve while the store is down: true, hash or false'),
   store_timeout_ms: withDefault(integerIn(1, 60_000), 250, 'how long a visitor waits for the store'),
@@ -95,20 +98,21 @@ export const SETTINGS = {
     "a header that gives the visitor's country",
   ),
   geoip_data_dir: unset(trimmedText, 'a folder with newer geoip-lite data'),
+  geoip_database: unset(trimmedText, "a country or city .mmdb file, in place of geoip-lite's data"),
 
   cors_origin: withDefault(values.origins, '*', 'the origins that may call from a browser', {
     variables: ['SIXPACK_CORS_ORIGIN'],
   }),
-  cors_headers: unset(values.headerValue, 'the request headers that they may send (any)', {
+  cors_headers: unset(values.allowedNames, 'the request headers that they may send (any)', {
     variables: ['SIXPACK_CORS_HEADERS'],
   }),
   cors_credentials: withDefault(boolean, false, 'let them send cookies to visitor routes', {
     variables: ['SIXPACK_CORS_CREDENTIALS'],
   }),
-  cors_methods: unset(values.headerValue, "the methods that they may use (each route's own)", {
+  cors_methods: unset(values.allowedNames, "the methods that they may use (each route's own)", {
     variables: ['SIXPACK_CORS_METHODS'],
   }),
-  cors_expose_headers: unset(values.headerValue, 'the reply headers that they may read', {
+  cors_expose_headers: unset(values.exposedNames, 'the reply headers that they may read', {
     variables: ['SIXPACK_CORS_EXPOSE_HEADERS'],
   }),
 

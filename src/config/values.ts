@@ -57,9 +57,23 @@ export const redisUrl = url('redis', 'rediss').refine(
   },
 );
 
-export const headerValue: z.ZodType<string> = commaList(
-  trimmedText.refine((value) => /^[\w*-]+$/.test(value), { error: 'must be names, with commas between them' }),
-).transform((names) => names.join(', '));
+/** Sixpack's default for cors_headers is "Origin, ...". The dots stand for whatever else is needed. */
+const AND_SO_ON = /^(\.{3}|…)$/;
+
+const names = commaList(
+  trimmedText.refine((value) => /^[\w*-]+$/.test(value) || AND_SO_ON.test(value), {
+    error: 'must be names, with commas between them',
+  }),
+);
+
+/** An open-ended list restricts nothing, so it is as if unset. */
+export const allowedNames: z.ZodType<string | undefined> = names.transform((list) =>
+  list.some((name) => AND_SO_ON.test(name)) ? undefined : list.join(', '),
+);
+
+export const exposedNames: z.ZodType<string> = names.transform((list) =>
+  list.filter((name) => !AND_SO_ON.test(name)).join(', '),
+);
 
 export const origins: z.ZodType<string[]> = commaList(
   trimmedText

@@ -10,7 +10,7 @@ const HEADER_BYTES = 64 * 1024;
 const HEADERS_TIMEOUT_MS = 5000;
 const REQUEST_TIMEOUT_MS = 10_000;
 /** Longer than a load balancer's usual minute, so that it is the one to close an idle connection. */
-const KEEP_ALIVE_MS = 65_000;
+const KEEP_ALIVE_SECONDS = 65;
 const MOST_CONNECTIONS = 20_000;
 const DRAIN_MS = 5000;
 
@@ -77,7 +77,12 @@ export interface Listening {
   close(): Promise<void>;
 }
 
-export async function listen(app: Hono, host: string, port: number): Promise<Listening> {
+export async function listen(
+  app: Hono,
+  host: string,
+  port: number,
+  keepAliveSeconds = KEEP_ALIVE_SECONDS,
+): Promise<Listening> {
   const listener = listenerOf(app, true);
   let isClosing = false;
   const server = createServer(
@@ -86,7 +91,7 @@ export async function listen(app: Hono, host: string, port: number): Promise<Lis
       headersTimeout: HEADERS_TIMEOUT_MS,
       requestTimeout: REQUEST_TIMEOUT_MS,
       connectionsCheckingInterval: 1000,
-      keepAliveTimeout: KEEP_ALIVE_MS,
+      keepAliveTimeout: keepAliveSeconds * 1000,
       requireHostHeader: false,
     },
     (request, response) => {
@@ -99,6 +104,8 @@ export async function listen(app: Hono, host: string, port: number): Promise<Lis
   await once(server.listen({ host, port, backlog: 4096 }), 'listening').catch((error: unknown) => {
     throw new SetupError(explain(error, host, port));
   });
+  // A connection that could not be accepted, as when descriptors run out, is no reason to drop the others.
+  server.on('error', () => undefined);
 
   return {
     url: `http://${host.includes(':') ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`,

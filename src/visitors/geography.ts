@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { messageOf, SetupError } from '../support/errors.ts';
 import { locate } from '../support/package.ts';
 import { type Address, isIpv6 } from './address.ts';
+import { openMmdb } from './mmdb.ts';
 import { type Place, placeOfCountry } from './places.ts';
 
 type Geography = (address: Address) => Place | undefined;
@@ -51,10 +52,11 @@ class RangeTable {
 }
 
 /**
- * Finds addresses in geoip-lite's two country files. The library's own loader also holds the city files beside
- * them, ten times the size, and can be pointed elsewhere only through a global.
+ * Finds addresses in the .mmdb `database`, or else in geoip-lite's two country files. That library's own loader also
+ * holds the city files beside them, ten times the size, and can be pointed elsewhere only through a global.
  */
-export function loadGeography(directory: string | undefined): Geography {
+export function loadGeography(directory: string | undefined, database?: string): Geography {
+  if (database !== undefined) return openMmdb(database).placeOf;
   if (directory !== undefined) return readGeography(directory);
   bundled ??= readGeography(join(dirname(locate('geoip-lite/package.json')), 'data'));
   return bundled;

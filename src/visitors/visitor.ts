@@ -37,6 +37,7 @@ export interface VisitorSettings {
   ignored_ip_addresses: { ranges: AddressRange[]; patterns: Pattern[] };
   trust_proxy: TrustedProxies | undefined;
   geo_header: string | undefined;
+  geoip_database: string | undefined;
   geoip_data_dir: string | undefined;
   /** By lower-case host. */
   host_map: ReadonlyMap<string, string>;
@@ -56,7 +57,7 @@ function parseUrl(url: string | undefined): URL | undefined {
 
 export function visitorDescriber(settings: VisitorSettings): DescribeVisitor {
   const { robot_regex, ignored_ip_addresses: ignored, trust_proxy, geo_header, host_map: sites } = settings;
-  const lookUp = loadGeography(settings.geoip_data_dir);
+  const lookUp = loadGeography(settings.geoip_data_dir, settings.geoip_database);
   const agents = new LRUCache<string, ReturnType<typeof study>>({ max: CACHED_AGENTS });
 
   function study(userAgent: string): { agent: Agent; isLibrary: boolean } & ReturnType<typeof judgeAgent> {

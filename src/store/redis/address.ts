@@ -6,7 +6,12 @@ export interface Endpoint {
 /** Where Redis is: `clusterNodes` if given, else `sentinels` if given, else the one server. */
 export interface RedisAddress extends Endpoint {
   db: number;
+  /** No setting named the database, so 0 will do where Redis has no other. */
+  isDbDefault: boolean;
   tls: boolean;
+  /** A file of the certificates to trust, in place of the system's. */
+  tlsCa?: string | undefined;
+  tlsVerify: boolean;
   username?: string | undefined;
   password?: string | undefined;
   clusterNodes?: Endpoint[] | undefined;
