@@ -13,7 +13,8 @@ export async function run(configuration: Configuration, command: Command): Promi
   const { from, prefix } = command.opts<{ from: string; prefix?: string }>();
   const { data: url, error: invalid } = redisUrl.safeParse(from);
   if (url === undefined) throw new SetupError(`--from ${invalid?.issues[0]?.message}`);
-  const source = await SixpackSource.open(addressOfUrl(url), prefix ?? configuration.settings.redis_prefix);
+  const { settings } = configuration;
+  const source = await SixpackSource.open(addressOfUrl(url, settings), prefix ?? settings.redis_prefix);
   try {
     const names = await source.names();
     if (names.length === 0)

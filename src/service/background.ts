@@ -18,13 +18,13 @@ export async function startBackground(core: Core): Promise<() => void> {
 
   async function keepUp(): Promise<void> {
     // The store may have come back empty, or as another server.
-    if (!health.isUp) isLoaded = false;
+    if (health.review() || !health.isUp) isLoaded = false;
     // Definitions first: a store that refuses writes can still say what to serve.
     const wasBlank = catalog.isBlank;
     await catalog.refresh();
     if (isLoaded && (wasBlank || !catalog.isBlank)) return;
     isLoaded = false;
-    await health.check();
+    await health.checkPatiently();
     await Promise.all(
       [core.site.labels, ...catalog.all().map(({ ledger }) => ledger.labels)].map((labels) => labels.load()),
     );

@@ -82,7 +82,7 @@ export async function openCore(settings: Settings, log: Log): Promise<Core> {
   const subscriptions = subscriptionsOf(settings, log, metrics);
   const emit = emitter(subscriptions);
   const store = await openStore(settings);
-  const health = new StoreHealth(store, log);
+  const health = new StoreHealth(store, log, settings.store_timeout_ms);
   const calendar = new Calendar(settings.timezone);
   const catalog = new Catalog(store, calendar);
   const sweeper = new Sweeper(store, catalog);

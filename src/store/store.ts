@@ -1,4 +1,4 @@
-import { SetupError } from '../support/errors.ts';
+import { SetupError, StoreUnavailable } from '../support/errors.ts';
 
 /** The version of everything stored: keys, tables, records, counters and documents. See docs/storage.md. */
 export const FORMAT_VERSION = 2;
@@ -35,7 +35,20 @@ export type SwapOutcome = true | string | undefined;
 
 export class SpaceClosed extends Error {}
 
-export type Collection = 'experiments' | 'labels' | 'fractions' | 'sweeps' | 'imports' | 'seeds';
+/** An outage that will last until somebody acts. Its message says what to do. */
+export class StoreNeedsFixing extends StoreUnavailable {}
+
+/** What a store has found out about where it runs. */
+export interface Condition {
+  /** How often it has connected. Each time may be to another server. */
+  connections: number;
+  /** How it has adapted. */
+  notes: string[];
+  /** What endangers the data now, as whole sentences. */
+  warnings: string[];
+}
+
+export type Collection = 'experiments' | 'labels' | 'fractions' | 'sweeps' | 'imports' | 'seeds' | 'probe';
 
 export interface StoredDocument {
   /** Changes with every write. */
@@ -63,6 +76,7 @@ export type DocumentOutcome = 'written' | 'conflict' | 'full';
 export interface Store {
   /** Says which store this is, without secrets. */
   readonly description: string;
+  readonly condition: Condition;
 
   /** The one write on records, atomic. With only a space and a key it is a read. Rejects with `SpaceClosed`. */
   swap(swap: Swap): Promise<SwapOutcome>;
@@ -85,7 +99,10 @@ export interface Store {
 
   /** Whether a Sixpack installation keeps its data in the same place. */
   holdsSixpack(): Promise<boolean>;
-  /** Resolves if the store accepts writes. It marks an older store as being of this format, which older releases refuse. */
+  /**
+   * Resolves if the store accepts writes. It marks an older store as being of this format, which older releases refuse,
+   * so only serving and importing may call it.
+   */
   check(): Promise<void>;
   close(): Promise<void>;
 }

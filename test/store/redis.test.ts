@@ -66,8 +66,12 @@ describe.skipIf(!hasRedis)('Redis', () => {
     await service.participateAll('busy', ids(900));
     for (const node of nodes) expect(await node.call('DBSIZE')).toBeGreaterThan(240);
     expect([await service.totals('busy'), await service.differences()]).toEqual([[900, 0], []]);
-    const misdirected = await runSixpack(['--redis-url', nodes[0].url]);
-    expect([misdirected.code, misdirected.stderr]).toEqual([1, expect.stringContaining('set redis_cluster_nodes')]);
+
+    const byOneNode = await startService({ redis_url: nodes[0].url });
+    await byOneNode.participateAll('busy', ids(64, 'more'));
+    expect([await byOneNode.totals('busy'), await byOneNode.differences()]).toEqual([[964, 0], []]);
+    expect(byOneNode.logs).toContainEqual(expect.stringMatching(/^info: .* is a node of a Cluster/));
+    await expect(startService({ redis_url: `${nodes[0].url}/3` })).rejects.toThrow(/cluster mode.*such as \/0/);
   });
 
   test('works with a password, and says what is wrong without it', async () => {
@@ -86,7 +90,7 @@ describe.skipIf(!hasRedis)('Redis', () => {
   });
 
   test('works as the ACL user that the docs describe', async () => {
-    const [, rules] = /^ACL SETUSER sixpack (.+)$/m.exec(readFileSync('docs/operations.md', 'utf8')) ?? [];
+    const [, rules] = /^ACL SETUSER sixpack (.+)$/m.exec(readFileSync('docs/redis.md', 'utf8')) ?? [];
     const redis = await startRedis([`user sixpack ${rules}`, 'user default off']);
     const service = await startService({ redis_url: `redis://sixpack:PASSWORD@127.0.0.1:${redis.port}` });
     await service.participate('e', '1', { alternatives: ['a', 'b'] });
@@ -122,9 +126,9 @@ describe.skipIf(!hasRedis)('Redis', () => {
     expect(doubting.output.stdout).toMatch(/self.signed certificate/);
   });
 
-  test('never writes to database 0 in place of one that does not exist', async () => {
+  test('never writes to database 0 in place of one that was named and does not exist', async () => {
     const redis = await startRedis(['databases 1']);
-    const { code, stderr } = await runSixpack(['--redis-url', redis.url]);
+    const { code, stderr } = await runSixpack(['--redis-url', `${redis.url}/15`]);
     expect([code, stderr, await redis.call('DBSIZE')]).toEqual([1, expect.stringContaining('such as /0'), 0]);
   });
 

@@ -18,6 +18,8 @@ export const waitFor = <T>(check: () => T | Promise<T>) => vi.waitUntil(check, {
 /** A real Redis on a free port, which can be killed and started again on the same data. */
 export class RedisServer {
   readonly directory = mkdtempSync(join(tmpdir(), 'sixpack-redis-'));
+  /** What it has logged since it last started. */
+  output = '';
   #process: ChildProcess | undefined;
 
   private constructor(
@@ -36,16 +38,18 @@ export class RedisServer {
     return `redis://127.0.0.1:${this.port}`;
   }
 
-  async start() {
-    const child = spawn('redis-server', [join(this.directory, 'redis.conf'), ...this.flags], { cwd: this.directory });
+  async start(moreFlags: string[] = []) {
+    const child = spawn('redis-server', [join(this.directory, 'redis.conf'), ...this.flags, ...moreFlags], {
+      cwd: this.directory,
+    });
     this.#process = child;
-    let output = '';
+    this.output = '';
     await new Promise((resolve, reject) => {
       child.stdout.on('data', (chunk) => {
-        output += chunk;
-        if (/ready to accept connections|\+monitor/i.test(output)) resolve(undefined);
+        this.output += chunk;
+        if (/ready to accept connections|\+monitor/i.test(this.output)) resolve(undefined);
       });
-      child.on('exit', () => reject(new Error(`redis-server ended:\n${output}`)));
+      child.on('exit', () => reject(new Error(`redis-server ended:\n${this.output}`)));
     });
     return this;
   }
@@ -95,13 +99,16 @@ export async function startRedis(config: string[] = [], { dump = '', flags = [] 
   return server.start();
 }
 
-/** Three primaries. The caller removes them. */
-export async function startCluster(config: string[] = []) {
+/** Three primaries. The caller removes them. With `tls`, the lines from `tlsConfig`, they also get a `tlsPort`. */
+export async function startCluster(config: string[] = [], tls?: string[]) {
   const busPorts = [await freePort(), await freePort(), await freePort()];
   const nodes = await Promise.all(
-    busPorts.map(async (bus) =>
-      (await RedisServer.create(['cluster-enabled yes', `cluster-port ${bus}`, ...config])).start(),
-    ),
+    busPorts.map(async (bus) => {
+      const tlsPort = await freePort();
+      const secure = tls ? [...tls, `tls-port ${tlsPort}`, 'tls-cluster yes'] : [];
+      const node = await RedisServer.create(['cluster-enabled yes', `cluster-port ${bus}`, ...secure, ...config]);
+      return Object.assign(await node.start(), { tlsPort });
+    }),
   );
   for (const [index, node] of nodes.entries()) {
     await node.call('CLUSTER', 'SET-CONFIG-EPOCH', index + 1);
@@ -114,8 +121,16 @@ export async function startCluster(config: string[] = []) {
   }
   for (const node of nodes)
     for (const [index, other] of nodes.entries())
-      await node.call('CLUSTER', 'MEET', '127.0.0.1', other.port, busPorts[index]);
+      await node.call('CLUSTER', 'MEET', '127.0.0.1', tls ? other.tlsPort : other.port, busPorts[index]);
   for (const node of nodes)
     await waitFor(async () => (await node.call('CLUSTER', 'INFO')).includes('cluster_state:ok'));
   return nodes;
+}
+
+/** For one test: a Cluster whose only node has every slot. */
+export async function startLoneNode(config: string[] = []) {
+  const node = await startRedis(['cluster-enabled yes', `cluster-port ${await freePort()}`, ...config]);
+  await node.call('CLUSTER', 'ADDSLOTSRANGE', 0, 16_383);
+  await waitFor(async () => (await node.call('CLUSTER', 'INFO')).includes('cluster_state:ok'));
+  return node;
 }

@@ -1,18 +1,46 @@
 import { Cluster, Redis, type RedisOptions } from 'ioredis';
-import type { RedisAddress } from './address.ts';
+import type { Endpoint, RedisAddress } from './address.ts';
+import { directConnector, type OnSocketError, sentinelConnector } from './connectors.ts';
+import { type TlsFor, tlsOf } from './tls.ts';
+
+export type Driver = Redis | Cluster;
 
 const retryDelay = (attempt: number): number => Math.min(attempt * 50, 500);
 
-/** An ioredis instance that never gives up connecting, and never holds or repeats a command while it does. */
-export function createDriver(address: RedisAddress, timeoutMs: number): Redis | Cluster {
-  const { host, port, db, username, password, clusterNodes, sentinels } = address;
-  const silenceMs = Math.max(1000, 2 * timeoutMs);
-  const connection = {
+function socketOptions(
+  { username, password }: RedisAddress,
+  tlsFor: TlsFor | undefined,
+  onSocketError: OnSocketError,
+): RedisOptions {
+  return {
     username,
     password,
-    ...(address.tls && { tls: {} }),
+    Connector: directConnector(tlsFor, onSocketError),
+    // The connector has the real options. This makes ioredis wait for the handshake.
+    ...(tlsFor && { tls: {} }),
     // Every Redis and proxy speaks RESP2, and nothing here needs more.
     protocol: 2,
+    // Its check needs INFO, which some hosts forbid. The survey takes its place.
+    enableReadyCheck: false,
+    // Some proxies hang up on CLIENT SETINFO.
+    disableClientInfo: true,
+  };
+}
+
+/** One attempt at one server, made when `connect` is called. */
+export function createPlainDriver(address: RedisAddress, silenceMs: number): Redis {
+  const options = socketOptions(address, tlsOf(address), () => undefined);
+  const { host, port } = address;
+  return new Redis({ ...options, host, port, lazyConnect: true, retryStrategy: null, socketTimeout: silenceMs });
+}
+
+/** An ioredis instance that never gives up connecting, and never holds or repeats a command while it does. */
+export function createDriver(address: RedisAddress, timeoutMs: number, onSocketError: OnSocketError): Driver {
+  const { host, port, clusterNodes, sentinels } = address;
+  const silenceMs = Math.max(1000, 2 * timeoutMs);
+  const tlsFor = tlsOf(address);
+  const connection = {
+    ...socketOptions(address, tlsFor, onSocketError),
     connectTimeout: 2000,
     // A frozen server is dropped, which fails what was waiting on it and makes later calls fail at once.
     socketTimeout: silenceMs,
@@ -24,6 +52,10 @@ export function createDriver(address: RedisAddress, timeoutMs: number): Redis | 
   if (clusterNodes) {
     return new Cluster(clusterNodes, {
       redisOptions: connection,
+      // Keeps the names, which certificates are checked against. The socket resolves them.
+      dnsLookup: (name, resolved) => resolved(null, name),
+      // It would retry without a word where CLUSTER INFO is forbidden, or the Cluster is down.
+      enableReadyCheck: false,
       // A queued write would enrol a client long after it was shown the fallback.
       enableOfflineQueue: false,
       clusterRetryStrategy: retryDelay,
@@ -36,15 +68,22 @@ export function createDriver(address: RedisAddress, timeoutMs: number): Redis | 
       maxRedirections: 16,
     });
   }
+
+  /** ioredis hands what this returns to `tls.connect`, so the primary gets options of its own. */
+  function withTls(announced: string): Endpoint {
+    const name = announced.slice(0, announced.lastIndexOf(':'));
+    return { ...tlsFor?.(name), host: name, port: Number(announced.slice(name.length + 1)) };
+  }
+  // The database is left to the survey: ioredis would carry on in database 0 when its own SELECT fails.
   return new Redis({
     ...connection,
-    db,
     enableOfflineQueue: false,
     retryStrategy: retryDelay,
     // The primary has become a replica. Connecting again finds the new one, through Sentinel or DNS.
     reconnectOnError: (error) => error.message.includes('READONLY'),
     ...(sentinels
       ? {
+          Connector: sentinelConnector(tlsFor, onSocketError),
           sentinels: sentinels.nodes,
           name: sentinels.service,
           sentinelPassword: sentinels.password,
@@ -53,7 +92,7 @@ export function createDriver(address: RedisAddress, timeoutMs: number): Redis | 
           // Leaves the old primary when Sentinel announces a new one, not when it is demoted seconds later.
           failoverDetector: true,
           enableTLSForSentinelMode: address.tls,
-          ...(address.tls && { sentinelTLS: {} }),
+          ...(address.tls && { sentinelTLS: {}, natMap: withTls }),
         }
       : { host, port }),
   });

@@ -1,7 +1,9 @@
 import { at, chunks, groupBy, range } from '../../support/collections.ts';
 import { randomId } from '../../support/ids.ts';
+import { PROBE_SPACE } from '../probe.ts';
 import {
   type Collection,
+  type Condition,
   type DocumentOutcome,
   type DocumentWrite,
   FORMAT_VERSION,
@@ -22,13 +24,13 @@ const CLOSED_MARKER_SECONDS = 86_400;
 
 export async function openRedisStore(address: RedisAddress, prefix: string, timeoutMs: number): Promise<Store> {
   const keys = new Keys(prefix);
-  const connection = new Connection(address, keys.format, timeoutMs);
+  const connection = new Connection(address, keys, timeoutMs);
   await connection.open();
   return new RedisStore(connection, keys);
 }
 
 class RedisStore implements Store {
-  readonly description: string;
+  readonly condition: Condition;
   readonly swap: (swap: Swap) => Promise<SwapOutcome>;
   readonly #swapper: Swapper;
 
@@ -36,13 +38,17 @@ class RedisStore implements Store {
     private readonly connection: Connection,
     private readonly keys: Keys,
   ) {
-    this.description = connection.description;
+    this.condition = connection.condition;
     this.#swapper = new Swapper(connection, keys);
     this.swap = this.#swapper.swap;
   }
 
+  get description(): string {
+    return this.connection.description;
+  }
+
   async withRecords<Place extends Pick<Swap, 'space' | 'key'>>(places: Place[]): Promise<Place[]> {
-    const groups = this.connection.isCluster ? [...groupBy(places, ({ key }) => shardOf(key)).values()] : [places];
+    const groups = this.connection.isSharded ? [...groupBy(places, ({ key }) => shardOf(key)).values()] : [places];
     const found = groups
       .flatMap((group) => [...chunks(group, BUCKETS_PER_STEP)])
       .map(async (some) => {
@@ -120,10 +126,23 @@ class RedisStore implements Store {
     return (await this.connection.run((redis) => redis.exists(this.keys.sixpackExperiments))) > 0;
   }
 
+  /** Uses every command that the service does. All are sent before any reply, so this takes one round trip. */
   async check(): Promise<void> {
+    const { connection, keys } = this;
+    const document = { collection: 'probe', name: 'probe' } as const;
+    const countedIn = range(connection.isSharded ? SHARDS : 1);
+    // Not waited for: it can take a second round trip.
+    void connection.refreshWarnings();
     await Promise.all([
-      this.connection.run((_, script) => script('raise', [this.keys.format], [String(FORMAT_VERSION)])),
       this.#swapper.probe(),
+      connection.run((_, script) => script('raise', [keys.format], [String(FORMAT_VERSION)])),
+      this.writeDocument({ ...document, expected: undefined, next: { revision: '1', body: '1' }, quota: 2 }),
+      this.writeDocument({ ...document, expected: '1', next: undefined }),
+      this.withRecords([{ space: PROBE_SPACE, key: '0'.repeat(17) }]),
+      this.revisions('probe'),
+      ...countedIn.map((shard) => connection.run((redis) => redis.unlink(keys.tables(PROBE_SPACE, shard)))),
+      // Earlier releases left this key behind.
+      connection.run((redis) => redis.expire(keys.probe(0), 1)),
     ]);
   }
 

@@ -1,5 +1,6 @@
 import type { Cluster, Redis } from 'ioredis';
 import existing from './existing.lua?raw';
+import forbidden from './forbidden.lua?raw';
 import hasRecords from './has-records.lua?raw';
 import swap from './swap.lua?raw';
 import writeDocument from './write-document.lua?raw';
@@ -12,7 +13,7 @@ const SCRIPTS = {
   raise:
     "if tonumber(redis.call('GET', KEYS[1]) or 0) < tonumber(ARGV[1]) then redis.call('SET', KEYS[1], ARGV[1]) end",
   hasRecords,
-  probe: "redis.call('SET', KEYS[1], 1) return redis.call('TIME')",
+  forbidden,
 };
 
 interface Replies {
@@ -22,7 +23,7 @@ interface Replies {
   existing: string[];
   raise: null;
   hasRecords: number[];
-  probe: [seconds: string, microseconds: string];
+  forbidden: string[];
 }
 
 export type RunScript = <Name extends keyof Replies>(

@@ -1,9 +1,11 @@
 import { groupPerTurn, type Waiting } from '../../support/async.ts';
 import { groupBy, range, remembered } from '../../support/collections.ts';
 import { StoreUnavailable } from '../../support/errors.ts';
-import { type Amounts, SpaceClosed, type Swap, type SwapOutcome } from '../store.ts';
+import { probeSwaps } from '../probe.ts';
+import { type Amounts, SpaceClosed, StoreNeedsFixing, type Swap, type SwapOutcome } from '../store.ts';
 import type { Connection } from './connection.ts';
 import { fieldOf, type Keys, SHARDS, shardOf } from './keys.ts';
+import { OUT_OF_MEMORY } from './remedies.ts';
 
 /** A small group sets an idle Redis to work while the rest is prepared. A busy one does better with large groups. */
 const SMALL_GROUP = 16;
@@ -26,11 +28,12 @@ function settle({ resolve, reject }: WaitingSwap, reply: string | number | undef
   if (typeof reply === 'string') resolve(reply || undefined);
   else if (reply === 1) resolve(true);
   else if (reply === 2) reject(new SpaceClosed());
-  else reject(new StoreUnavailable(reply === 3 ? 'the write arrived after its deadline' : 'Redis is out of memory'));
+  else if (reply === 3) reject(new StoreUnavailable('the write arrived after its deadline'));
+  else reject(new StoreNeedsFixing(OUT_OF_MEMORY));
 }
 
 /**
- * Sends each turn's swaps together. A Cluster gets one call for each shard. A single server gets one call in all,
+ * Sends each turn's swaps together. A Cluster or a proxy gets one call for each shard. A single server gets one call in all,
  * with every amount merged into shard 0's counters: totals are sums over the shards, so any shard will do.
  */
 export class Swapper {
@@ -47,19 +50,18 @@ export class Swapper {
     private readonly keys: Keys,
   ) {}
 
-  /** Makes a test write wherever swaps go, and learns the clocks there. */
+  /** Writes a record in every shard and removes it, in the calls that visitors' swaps would take. Learns the clocks. */
   async probe(): Promise<void> {
-    const sent = Date.now();
-    await Promise.all(
-      range(this.connection.isCluster ? SHARDS : 1).map(async (shard) => {
-        const [seconds, micros] = await this.connection.run((_, script) => script('probe', [this.keys.probe(shard)]));
-        this.#clockOffsets.set(shard, Number(seconds) * 1000 + Math.floor(Number(micros) / 1000) - sent);
-      }),
-    );
+    const swaps = range(SHARDS).flatMap((shard) => probeSwaps(shard.toString(16).padEnd(17, '0')));
+    const group: WaitingSwap[] = [];
+    const outcomes = swaps.map((item) => new Promise((resolve, reject) => group.push({ item, resolve, reject })));
+    // At once and apart, so that no other probe comes between a record's two swaps.
+    this.#flush(group);
+    await Promise.all(outcomes);
   }
 
   #flush(group: WaitingSwap[]): void {
-    const byShard = this.connection.isCluster ? groupBy(group, ({ item }) => shardOf(item.key)) : [[0, group] as const];
+    const byShard = this.connection.isSharded ? groupBy(group, ({ item }) => shardOf(item.key)) : [[0, group] as const];
     for (const [shard, swaps] of byShard) void this.#send(shard, swaps);
   }
 

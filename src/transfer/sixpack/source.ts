@@ -1,7 +1,10 @@
-import { Redis } from 'ioredis';
+import type { Redis } from 'ioredis';
 import { describeRedis, type RedisAddress } from '../../store/redis/address.ts';
+import { createPlainDriver } from '../../store/redis/driver.ts';
+import { explain } from '../../store/redis/remedies.ts';
+import { selectDatabase } from '../../store/redis/survey.ts';
 import { type Day, dayOf } from '../../support/calendar.ts';
-import { messageOf, SetupError } from '../../support/errors.ts';
+import { SetupError } from '../../support/errors.ts';
 
 /** How many bit offsets are read at once. A multiple of 8. */
 const WINDOW = 8192;
@@ -44,30 +47,20 @@ export class SixpackSource {
   ) {}
 
   static async open(address: RedisAddress, prefix: string): Promise<SixpackSource> {
-    const { host, port, username, password, db, tls } = address;
-    const redis = new Redis({
-      host,
-      port,
-      username,
-      password,
-      ...(tls && { tls: {} }),
-      protocol: 2,
-      lazyConnect: true,
-      retryStrategy: null,
-      socketTimeout: 30_000,
-    });
+    const redis = createPlainDriver(address, 30_000);
     let cause: unknown;
     redis.on('error', (error) => {
       cause = error;
     });
     try {
       await redis.connect();
-      if (db !== 0) await redis.select(db);
+      const db = await selectDatabase(redis, address);
+      return new SixpackSource(redis, prefix, `${describeRedis({ ...address, db })}, prefix "${prefix}"`);
     } catch (error) {
       redis.disconnect();
-      throw new SetupError(`cannot read ${describeRedis(address)}: ${messageOf(cause ?? error)}`);
+      if (error instanceof SetupError) throw error;
+      throw new SetupError(`cannot read ${describeRedis(address)}: ${explain(cause ?? error)}`);
     }
-    return new SixpackSource(redis, prefix, `${describeRedis(address)}, prefix "${prefix}"`);
   }
 
   async names(): Promise<string[]> {
