@@ -56,17 +56,17 @@ test('an event_log that stays unwritable does not hold up a stop, which says wha
   expect(service.messages()).toContain(`Dropped 1 event meant for the event log in ${event_log}`);
 });
 
-test('a data_dir that turns unwritable loses nothing that was acknowledged, and stops the next start', async () => {
+test('a data_dir that is moved away acknowledges nothing more, loses nothing, and stops the next start', async () => {
   const data_dir = newFolder();
   const service = await serveSixpack({ data_dir });
   await service.create({ name: 'e' });
   await service.participate('e', 'before');
 
-  // The database is open already, so it needs nothing more of the folder.
   const unblock = block(data_dir);
   const assignments = await service.participateAll('e', ids(20));
-  expect(assignments).toMatchObject(ids(20).map(() => ({ counted: true })));
-  await service.ok(service.convert('e', 'before'));
+  expect(assignments).toMatchObject(ids(20).map(() => ({ counted: false, reason: 'failover' })));
+  expect([(await service.convert('e', 'before')).status, (await service.get('/_status')).status]).toEqual([503, 500]);
+  await expect.poll(service.messages).toContainEqual(expect.stringMatching(/sixpack\.db was deleted or moved/));
   service.child.kill('SIGTERM');
   expect(await service.exited).toBe(0);
 
@@ -77,5 +77,5 @@ test('a data_dir that turns unwritable loses nothing that was acknowledged, and 
   ]);
 
   unblock();
-  expect(await (await serveSixpack({ data_dir })).totals('e')).toEqual([21, 1]);
+  expect(await (await serveSixpack({ data_dir })).totals('e')).toEqual([1, 0]);
 });

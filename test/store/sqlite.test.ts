@@ -32,4 +32,5 @@ test('falls back while another process holds the write lock, and recovers', asyn
   other.exec('ROLLBACK');
   await expect.poll(async () => (await service.get('/_status')).status).toBe(200);
   expect(await service.totals('e')).toEqual([1, 0]);
+  await expect.poll(async () => (await service.participate('e', 'new')).counted).toBe(true);
 });

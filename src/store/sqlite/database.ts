@@ -3,6 +3,8 @@ import { dirname } from 'node:path';
 import type Libsql from 'libsql';
 import { messageOf, SetupError, StoreUnavailable } from '../../support/errors.ts';
 import { FORMAT_VERSION, refuseNewerFormat } from '../store.ts';
+import { Checkpoints } from './checkpoints.ts';
+import { watchFiles } from './files.ts';
 
 const SCHEMA = `
   CREATE TABLE IF NOT EXISTS records (space TEXT, key TEXT, record TEXT NOT NULL, PRIMARY KEY (space, key)) WITHOUT ROWID;
@@ -22,10 +24,11 @@ const TUNING = `
   PRAGMA page_size = 1024;
   PRAGMA journal_mode = WAL;
   PRAGMA synchronous = NORMAL;
-  PRAGMA wal_autocheckpoint = 16000;
+  PRAGMA wal_autocheckpoint = 0;
   PRAGMA cache_size = -16000;
 `;
-const CHECKPOINT_MS = 1000;
+
+const SIZE = 'SELECT page_count * page_size FROM pragma_page_count, pragma_page_size';
 
 /** Other workers may be creating the same file. */
 const OPENING_TIMEOUT_MS = 5000;
@@ -35,8 +38,9 @@ type Parameter = string | number | null;
 /** A SQLite file, with prepared statements kept and every failure turned into `StoreUnavailable`. */
 export class Database {
   readonly #statements = new Map<string, Libsql.Statement>();
-
-  #checkpoints: NodeJS.Timeout | undefined;
+  #checkpoints: Checkpoints | undefined;
+  #checkFiles: (() => void) | undefined;
+  #isInTransaction = false;
 
   private constructor(private readonly connection: Libsql.Database) {}
 
@@ -53,7 +57,10 @@ export class Database {
       connection.exec(TUNING);
       if (format === 0) database.transaction(() => connection?.exec(SCHEMA));
       connection.exec(`PRAGMA busy_timeout = ${timeoutMs}`);
-      database.#checkpoints = setInterval(() => database.#checkpoint('PASSIVE'), CHECKPOINT_MS).unref();
+      const guard = new Connection(file);
+      guard.exec(`PRAGMA busy_timeout = ${OPENING_TIMEOUT_MS}`);
+      database.#checkpoints = new Checkpoints(connection, guard);
+      database.#checkFiles = watchFiles(file, () => database.first<[number]>(SIZE)?.[0] ?? 0);
       return database;
     } catch (error) {
       connection?.close();
@@ -72,35 +79,42 @@ export class Database {
 
   /** Returns how many rows changed. */
   run(sql: string, ...parameters: Parameter[]): number {
-    return this.#use(sql, (statement) => statement.run(parameters).changes);
+    const write = (): number => this.#use(sql, (statement) => statement.run(parameters).changes);
+    return this.#isInTransaction ? write() : this.transaction(write);
   }
 
+  /** Every write goes through here. */
   transaction<T>(work: () => T): T {
-    this.run('BEGIN IMMEDIATE');
+    this.#control('BEGIN IMMEDIATE');
+    this.#isInTransaction = true;
     try {
+      this.#checkFiles?.();
       const result = work();
-      this.run('COMMIT');
+      this.#control('COMMIT');
+      this.#checkpoints?.noteWrite();
       return result;
     } catch (error) {
       // A full disk rolls back by itself.
-      if (this.connection.inTransaction) this.run('ROLLBACK');
+      if (this.connection.inTransaction) this.#control('ROLLBACK');
       throw error;
+    } finally {
+      this.#isInTransaction = false;
     }
   }
 
   close(): void {
     if (!this.connection.open) return;
-    clearInterval(this.#checkpoints);
-    // libsql keeps the file open until its statements are collected, so closing alone would leave the log unmerged.
-    this.#checkpoint('TRUNCATE');
+    this.#checkpoints?.close();
     this.connection.close();
   }
 
-  #checkpoint(mode: 'PASSIVE' | 'TRUNCATE'): void {
+  /** Not prepared: libsql leaves a statement that met a lock running, and every later commit would then fail. */
+  #control(sql: string): void {
     try {
-      this.connection.exec(`PRAGMA wal_checkpoint(${mode})`);
-    } catch {
-      // The log still has everything, and the next write reports whatever is wrong.
+      if (!this.connection.open) throw new Error('the database is closed');
+      this.connection.exec(sql);
+    } catch (error) {
+      throw new StoreUnavailable(messageOf(error));
     }
   }
 

@@ -3,8 +3,10 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { groupPerTurn } from '../../support/async.ts';
 import { at } from '../../support/collections.ts';
 import { randomId } from '../../support/ids.ts';
+import { PROBE_SPACE, probeSwaps } from '../probe.ts';
 import type {
   Collection,
+  Condition,
   DocumentOutcome,
   DocumentWrite,
   Store,
@@ -15,7 +17,7 @@ import type {
 } from '../store.ts';
 import { FORMAT_VERSION } from '../store.ts';
 import { Database } from './database.ts';
-import { applySwaps } from './swaps.ts';
+import { applyAlone, applySwaps } from './swaps.ts';
 
 const ROWS_PER_STEP = 2000;
 const READ_DOCUMENT = 'SELECT revision, body FROM documents WHERE collection = ? AND name = ?';
@@ -30,6 +32,7 @@ export async function openSqliteStore(directory: string, timeoutMs: number): Pro
 }
 
 class SqliteStore implements Store {
+  readonly condition: Condition = { connections: 0, notes: [], warnings: [] };
   readonly swap: (swap: Swap) => Promise<SwapOutcome> = groupPerTurn((group) => applySwaps(this.database, group));
 
   constructor(
@@ -115,7 +118,13 @@ class SqliteStore implements Store {
   }
 
   async check(): Promise<void> {
-    this.#restamp('probe');
+    const { database } = this;
+    // The visitors' path, in one transaction that leaves only the stamp.
+    database.transaction(() => {
+      for (const swap of probeSwaps('0'.repeat(17))) applyAlone(database, swap);
+      database.run('DELETE FROM counters WHERE space = ?', PROBE_SPACE);
+      this.#restamp('probe');
+    });
     const [format = 0] = this.database.first<[number]>('PRAGMA user_version') ?? [];
     if (format < FORMAT_VERSION) this.database.run(`PRAGMA user_version = ${FORMAT_VERSION}`);
   }
@@ -124,7 +133,7 @@ class SqliteStore implements Store {
     this.database.close();
   }
 
-  #restamp(name: Collection | 'probe'): void {
+  #restamp(name: Collection): void {
     this.database.run('INSERT OR REPLACE INTO stamps VALUES (?, ?)', name, randomId());
   }
 }

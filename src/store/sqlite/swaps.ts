@@ -25,14 +25,14 @@ function isWrite({ expected, next, amounts = {} }: Swap): boolean {
 function readRecords(
   database: Database,
   space: string,
-  swaps: WaitingSwap[],
+  swaps: { item: Swap }[],
 ): Map<string, string | undefined> | 'closed' {
   const [closed, found = '{}'] =
     database.first<[number, string]>(READ, space, JSON.stringify(swaps.map(({ item }) => item.key))) ?? [];
   return closed ? 'closed' : new Map(Object.entries(JSON.parse(found) as Record<string, string>));
 }
 
-function applyInSpace(database: Database, space: string, swaps: WaitingSwap[]): (SwapOutcome | Error)[] {
+function applyInSpace(database: Database, space: string, swaps: { item: Swap }[]): (SwapOutcome | Error)[] {
   const records = readRecords(database, space, swaps);
   if (records === 'closed') return swaps.map(() => new SpaceClosed());
 
@@ -57,6 +57,11 @@ function applyInSpace(database: Database, space: string, swaps: WaitingSwap[]): 
   if (deleted.length > 0) database.run(DELETE, space, JSON.stringify(deleted));
   if (changed.size > 0) database.run(ADD, space, JSON.stringify(merged));
   return outcomes;
+}
+
+/** Applies one swap inside the caller's transaction. */
+export function applyAlone(database: Database, item: Swap): void {
+  applyInSpace(database, item.space, [{ item }]);
 }
 
 /** Answers the swaps that find another record than they expect, without writing. Returns the others. */
