@@ -7,7 +7,8 @@ import { createLog } from '../support/log.ts';
 import { VERSION } from '../support/package.ts';
 import { isLoopbackHost } from '../visitors/address.ts';
 import { stopRequested } from './signals.ts';
-import { joinPrimary, scrapeWorkers, superviseWorkers } from './workers.ts';
+import { offerMetrics, scrapeWorkers } from './worker-metrics.ts';
+import { joinPrimary, superviseWorkers } from './workers.ts';
 
 const SHORTEST_GOOD_TOKEN = 16;
 
@@ -35,6 +36,8 @@ function announce({ settings, store, log }: Core, url: string): void {
 
 /** Serves until asked to stop. Resolves to the exit code. */
 export async function run({ settings, warnings }: Configuration): Promise<number> {
+  // A log collector that goes away must not take the service with it.
+  for (const stream of [process.stdout, process.stderr]) stream.on('error', () => undefined);
   const log = createLog(settings.log_level);
   if (cluster.isPrimary) for (const warning of warnings) log.warn(warning);
   if (cluster.isPrimary && settings.workers > 1) return superviseWorkers(settings.workers, log);
@@ -47,10 +50,13 @@ export async function run({ settings, warnings }: Configuration): Promise<number
     scrape: cluster.isWorker ? scrapeWorkers : undefined,
   });
   try {
-    const server = await listen(service.app, settings.host, settings.port);
+    const server = await listen(service.app, settings.host, settings.port, settings.keep_alive_seconds);
     const isSpokesman = (cluster.worker?.id ?? 1) === 1;
     if (isSpokesman) announce(service.core, server.url);
-    if (cluster.isWorker) joinPrimary(service.core.metrics.registry);
+    if (cluster.isWorker) {
+      offerMetrics(service.core.metrics.registry);
+      joinPrimary();
+    }
     await stopping;
     if (isSpokesman) log.info('Stopping');
     await server.close();

@@ -1,18 +1,17 @@
 import cluster, { type Worker } from 'node:cluster';
 import { once } from 'node:events';
-import { AggregatorRegistry, type Registry } from 'prom-client';
 import { range } from '../support/collections.ts';
-import { randomId } from '../support/ids.ts';
 import type { Log } from '../support/log.ts';
 import { stopRequested } from './signals.ts';
+import { WorkerMetrics } from './worker-metrics.ts';
 
 const RESTART_MS = 500;
 
-type Message = { type: 'ready' } | { type: 'scrape'; id: string } | { type: 'scraped'; id: string; text?: string };
+const READY = 'ready';
 
 /** Runs the command again in `count` workers, which share the port, and keeps them running. Resolves to the exit code. */
 export async function superviseWorkers(count: number, log: Log): Promise<number> {
-  const aggregator = new AggregatorRegistry();
+  const metrics = new WorkerMetrics();
   let isStopping = false;
   const stopping = stopRequested().then(() => {
     isStopping = true;
@@ -22,14 +21,10 @@ export async function superviseWorkers(count: number, log: Log): Promise<number>
   function start(): Promise<boolean> {
     const worker = cluster.fork();
     worker.on('error', () => undefined);
+    metrics.follow(worker);
     return new Promise((resolve) => {
       worker.on('exit', () => resolve(false));
-      worker.on('message', async (message: Message) => {
-        if (message.type === 'ready') resolve(true);
-        if (message.type !== 'scrape') return;
-        const text = await aggregator.clusterMetrics().catch(() => undefined);
-        worker.send({ type: 'scraped', id: message.id, text } satisfies Message);
-      });
+      worker.on('message', (message) => message === READY && resolve(true));
     });
   }
 
@@ -48,24 +43,7 @@ export async function superviseWorkers(count: number, log: Log): Promise<number>
   return started ? 0 : 1;
 }
 
-/** In a worker: offers its metrics to the primary, and tells it that the worker is serving. */
-export function joinPrimary(registry: Registry): void {
-  AggregatorRegistry.setRegistries(registry);
-  new AggregatorRegistry();
-  process.send?.({ type: 'ready' } satisfies Message);
-}
-
-/** In a worker: the metrics of all workers, added up by the primary. */
-export function scrapeWorkers(): Promise<string> {
-  const id = randomId();
-  return new Promise((resolve, reject) => {
-    function onMessage(message: Message): void {
-      if (message.type !== 'scraped' || message.id !== id) return;
-      process.off('message', onMessage);
-      if (message.text === undefined) reject(new Error('a worker did not report its metrics'));
-      else resolve(message.text);
-    }
-    process.on('message', onMessage);
-    process.send?.({ type: 'scrape', id } satisfies Message);
-  });
+/** In a worker: tells the primary that it is serving. */
+export function joinPrimary(): void {
+  process.send?.(READY);
 }
