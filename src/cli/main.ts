@@ -31,6 +31,11 @@ command(
   () => import('./demo.ts'),
 );
 command('check-config', 'print the settings in effect and where each came from', () => import('./check-config.ts'));
+command(
+  'doctor',
+  'look for what endangers this deployment, and exit with 1 if something does',
+  () => import('./doctor/doctor.ts'),
+);
 command('import-sixpack', "bring over a Sixpack installation's data", () => import('./import-sixpack.ts'))
   .requiredOption('--from <redis-url>', "Sixpack's Redis; database 15 unless the URL names another")
   .option('--prefix <prefix>', "Sixpack's redis_prefix, if it differs from this service's");
