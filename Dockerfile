@@ -18,6 +18,7 @@ RUN install -d -o node -g node /data
 USER node
 VOLUME /data
 EXPOSE 5000
+# Liveness, and not /_status: replacing the container does not mend an outage of Redis.
 HEALTHCHECK --interval=15s --timeout=5s --start-period=10s \
-  CMD node -e "const { env } = process; const port = [env.SIXPACK_CONFIG_PORT, env.SIXPACK_PORT, env.PORT, 5000].find(Number); fetch('http://127.0.0.1:' + port + '/_status').then((reply) => process.exit(reply.ok ? 0 : 1))"
+  CMD node -e "const { env } = process; const port = [env.SIXPACK_CONFIG_PORT, env.SIXPACK_PORT, env.PORT, 5000].find(Number); fetch('http://127.0.0.1:' + port + '/').then((reply) => process.exit(reply.ok ? 0 : 1))"
 ENTRYPOINT ["node", "dist/sixpack.js"]

@@ -16,7 +16,9 @@ services:
   redis:
     image: redis:7-alpine
     restart: unless-stopped
-    command: redis-server --appendonly yes --appendfsync everysec --maxmemory-policy noeviction
+    # With always, Redis answers only once a write is on disk, so killing it loses nothing that was acknowledged.
+    # On a slow disk everysec is faster, and may lose up to two seconds. See docs/operations.md.
+    command: redis-server --appendonly yes --appendfsync always --maxmemory-policy noeviction
     volumes:
       - redis-data:/data
     healthcheck:
