@@ -5,12 +5,14 @@
 # port: 5000
 # host: 127.0.0.1
 # workers: 1
+# base_path: /ab
 
 # Keep idle connections for longer than the load balancer in front does.
 # keep_alive_seconds: 65
 
 # Administration needs a token as soon as the service can be reached from elsewhere: openssl rand -hex 24
 # admin_token: choose-a-long-random-token
+# tokens: [{name: analysts, token: another-long-random-token, role: read}]
 # secret_key: also-signs-dashboard-cookies
 
 # Without any Redis address, data is kept in SQLite, in this folder.

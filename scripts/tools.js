@@ -14,6 +14,7 @@ export const TOOLS = {
     apt: 'chromium',
     brew: '--cask google-chrome',
   },
+  nginx: { names: ['nginx', '/usr/sbin/nginx'], apt: 'nginx-light', brew: 'nginx' },
   openssl: { names: ['openssl'], apt: 'openssl', brew: 'openssl' },
   curl: { names: ['curl'], apt: 'curl', brew: 'curl' },
 };

@@ -3,7 +3,6 @@ import { resolveSettings } from './config/settings.ts';
 import { fromObject } from './config/sources.ts';
 import { listenerOf } from './service/server.ts';
 import { openService } from './service/service.ts';
-import { SetupError } from './support/errors.ts';
 import { createLog } from './support/log.ts';
 
 export interface SixpackOptions {
@@ -23,18 +22,12 @@ export interface Sixpack {
 }
 
 /** Opens the service, to be mounted inside another application. */
-export async function createSixpack({ basePath = '', settings: given = {} }: SixpackOptions = {}): Promise<Sixpack> {
-  if (!/^[\w.~/-]*$/.test(basePath)) throw new SetupError('basePath must be a plain path, such as /ab');
-  const { settings, warnings } = resolveSettings([fromObject(given, 'the settings option')]);
+export async function createSixpack({ basePath, settings: given = {} }: SixpackOptions = {}): Promise<Sixpack> {
+  const mount = fromObject({ base_path: basePath || undefined }, 'the basePath option');
+  const { settings, warnings } = resolveSettings([mount, fromObject(given, 'the settings option')]);
   const log = createLog(settings.log_level);
   for (const warning of warnings) log.warn(warning);
-  const segments = basePath.split('/').filter(Boolean);
   // Nothing here can tell who reaches the host application, so there is no local mode.
-  const { app, close } = await openService({
-    settings,
-    log,
-    localMode: false,
-    basePath: segments.map((segment) => `/${segment}`).join(''),
-  });
+  const { app, close } = await openService({ settings, log, localMode: false });
   return { fetch: async (request, env) => app.fetch(request, env), listener: listenerOf(app, false), close };
 }

@@ -13,12 +13,12 @@ import { stopRequested } from './signals.ts';
 
 const NOTICE = 'Demo: the traffic is simulated, and everything is thrown away when the demo stops.';
 
-/** Takes only the address and the token from the settings, so it can never touch a real store. */
-export async function run({ settings: { host, port, admin_token } }: Configuration): Promise<number> {
+/** Takes only the address and the tokens from the settings, so it can never touch a real store. */
+export async function run({ settings: { host, port, tokens } }: Configuration): Promise<number> {
   const stopping = stopRequested();
   const directory = await mkdtemp(join(tmpdir(), 'sixpack-demo-'));
   const { settings } = resolveSettings([
-    fromObject({ admin_token, data_dir: directory, store_timeout_ms: 10_000 }, 'the demo'),
+    fromObject({ tokens, data_dir: directory, store_timeout_ms: 10_000 }, 'the demo'),
   ]);
   const service = await openService({
     settings,

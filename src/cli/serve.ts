@@ -1,5 +1,6 @@
 import cluster from 'node:cluster';
 import type { Configuration, Settings } from '../config/settings.ts';
+import { describeWeakTokens } from '../config/tokens.ts';
 import type { Core } from '../service/core.ts';
 import { listen } from '../service/server.ts';
 import { openService } from '../service/service.ts';
@@ -10,28 +11,23 @@ import { stopRequested } from './signals.ts';
 import { offerMetrics, scrapeWorkers } from './worker-metrics.ts';
 import { joinPrimary, superviseWorkers } from './workers.ts';
 
-const SHORTEST_GOOD_TOKEN = 16;
-
-function isLocalMode({ admin_token, host, trust_proxy }: Settings): boolean {
+function isLocalMode({ tokens, host, trust_proxy }: Settings): boolean {
   return (
-    admin_token === undefined &&
-    isLoopbackHost(host) &&
-    trust_proxy === undefined &&
-    process.env.NODE_ENV !== 'production'
+    tokens.length === 0 && isLoopbackHost(host) && trust_proxy === undefined && process.env.NODE_ENV !== 'production'
   );
 }
 
 function announce({ settings, store, log }: Core, url: string): void {
-  const { redis, admin_token } = settings;
+  const { redis, tokens, base_path } = settings;
+  const weak = describeWeakTokens(tokens);
   log.info(redis ? `Storing in ${store.description}` : `No Redis is configured, so the store is ${store.description}`);
   if (isLocalMode(settings))
     log.info(
-      'Local mode is on: this machine may administer without a token. A proxy in front needs admin_token to be set',
+      'Local mode is on: you may administer from this machine without a token. A proxy in front needs admin_token to be set',
     );
-  else if (admin_token === undefined) log.warn('Administration and the dashboard are closed until admin_token is set');
-  else if (admin_token.length < SHORTEST_GOOD_TOKEN)
-    log.warn('admin_token is short enough to guess; make one with: openssl rand -hex 24');
-  log.info(`sixpack-ts ${VERSION} is listening on ${url} (dashboard: ${url}/dashboard)`);
+  else if (tokens.length === 0) log.warn('Administration and the dashboard are closed until admin_token is set');
+  else if (weak) log.warn(`${weak}; make a token with: openssl rand -hex 24`);
+  log.info(`sixpack-ts ${VERSION} is listening on ${url} (dashboard: ${url}${base_path}/dashboard)`);
 }
 
 /** Serves until asked to stop. Resolves to the exit code. */

@@ -5,8 +5,11 @@ import { fieldErrors } from '../support/schemas.ts';
 import { redisAddress } from './redis-address.ts';
 import type { Source, Written } from './sources.ts';
 import { SETTING_KEYS, SETTINGS, type Setting, type SettingKey, type SettingValues } from './table.ts';
+import { allTokens, type Token } from './tokens.ts';
 
 export interface Settings extends SettingValues {
+  /** With `admin_token` among them. */
+  tokens: Token[];
   /** Where Redis is, from all the keys that can say so. Nothing means the embedded store. */
   redis: RedisAddress | undefined;
 }
@@ -52,5 +55,9 @@ export function resolveSettings(sources: Source[]): Configuration {
   const checked = values as SettingValues;
   checkPlans(checked);
   const redis = redisAddress(checked, (key) => rankOf(key) < rankOf('redis_url'));
-  return { settings: { ...checked, redis }, written, warnings: sources.flatMap(({ warnings }) => warnings) };
+  return {
+    settings: { ...checked, redis, tokens: allTokens(checked.tokens, checked.admin_token) },
+    written,
+    warnings: sources.flatMap(({ warnings }) => warnings),
+  };
 }

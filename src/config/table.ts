@@ -5,6 +5,7 @@ import { goalsSchema } from '../experiments/definition/goals.ts';
 import { LOG_LEVELS } from '../support/log.ts';
 import { boolean, integerIn, text, trimmedText, word } from '../support/schemas.ts';
 import { fold } from '../support/text.ts';
+import { tokenSchema, tokensSchema } from './tokens.ts';
 import * as values from './values.ts';
 
 interface Traits {
@@ -40,9 +41,11 @@ const port = integerIn(0, 65_535);
 const prefix = trimmedText.refine((value) => !/[{}]/.test(value), {
   error: 'must not contain braces, which Redis Cluster reads as a hash tag',
 });
-const token = trimmedText.refine((value) => /^[ -~]+$/.test(value), {
-  error: 'must be printable ASCII, since it travels in a header',
-});
+const basePath = trimmedText
+  .refine((path) => /^[\w.~/-]*$/.test(path) && !/(^|\/)\.+(\/|$)/.test(path), {
+    error: 'must be a plain path, such as /ab',
+  })
+  .transform((path) => `/${path}/`.replaceAll(/\/+/g, '/').slice(0, -1));
 const logLevel = word(LOG_LEVELS, { trace: 'debug', warning: 'warn', fatal: 'error', critical: 'error' });
 
 /** Every setting. The flags, the variables, the file's keys and `check-config` all come from here. */
@@ -50,6 +53,7 @@ export const SETTINGS = {
   port: withDefault(port, 5000, 'the port to listen on', { variables: ['SIXPACK_PORT', 'PORT'] }),
   host: withDefault(trimmedText, '127.0.0.1', 'the address to listen on', { variables: ['SIXPACK_HOST'] }),
   workers: withDefault(integerIn(1, 256), 1, 'how many processes serve requests'),
+  base_path: withDefault(basePath, '/', 'the path under which a proxy serves the service'),
   keep_alive_seconds: withDefault(integerIn(1, 86_400), 65, 'how long an idle connection is kept open'),
 
   redis_url: unset(values.redisUrl, 'redis:// or rediss:// URL', { variables: ['REDIS_URL'], secret: true }),
@@ -78,7 +82,11 @@ export const SETTINGS = {
   smallest_lift: unset(liftSchema, 'for new experiments: the smallest relative improvement worth having, such as 0.1'),
   timezone: withDefault(values.timezone, 'UTC', 'where days begin and end'),
 
-  admin_token: unset(token, 'guards administration; required beyond this machine', { secret: true }),
+  admin_token: unset(tokenSchema, 'guards administration; required beyond this machine', { secret: true }),
+  tokens: withDefault(tokensSchema, [], 'more tokens: a list of {name, token, role}', {
+    structured: true,
+    secret: true,
+  }),
   secret_key: unset(text, 'also signs dashboard cookies', { variables: ['SIXPACK_CONFIG_SECRET'], secret: true }),
 
   robot_regex: unset(values.pattern, 'user agents that are robots, in place of the built-in list'),

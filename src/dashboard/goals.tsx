@@ -82,7 +82,7 @@ export function goalsRoutes(pages: Pages, sources: CountSources): Hono {
   const { site: ledgers, siteGoals } = sources;
   const query = z.object(countQuery).pick({ goal: true, period: true, by: true, site: true }).shape;
 
-  return new Hono().get('/dashboard/goals', pages.describe({ query }), async (c) => {
+  return new Hono().get('/dashboard/goals', pages.describe({ access: 'read', query }), async (c) => {
     const { goal: chosen, period = 'day', by, site } = c.req.valid('query');
     const sites = await ledgers.sites();
     const totals = await (sites.get(site ?? '') ?? ledgers.overall).counters(TABLES.totals);

@@ -1,8 +1,10 @@
 // Preact and not hono/jsx, whose first render turns on async hooks, and so slows every promise in the process.
+
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import { type ComponentChildren as Child, createContext, type JSX } from 'preact';
 import { useContext } from 'preact/hooks';
 import { renderToString } from 'preact-render-to-string';
+import type { User } from '../http/route.ts';
 import { Links } from './links.ts';
 
 export const HTML = 'text/html; charset=utf-8';
@@ -13,6 +15,8 @@ export type Element = JSX.Element;
 export interface Site {
   basePath: string;
   notice?: string | undefined;
+  /** What endangers the data. Only those who are admitted see it. */
+  warnings(): string[];
 }
 
 type Section = 'experiments' | 'goals' | 'sample-size' | 'docs';
@@ -37,8 +41,16 @@ export function useLinks(): Links {
   return useContext(LinksContext);
 }
 
-function Layout({ page, notice, canSignOut }: Pick<Site, 'notice'> & { page: Page; canSignOut: boolean }): Element {
+const UserContext = createContext<User | undefined>(undefined);
+
+/** Around controls that a reader could not use. */
+export function AdminOnly({ children }: { children: Child }): Child {
+  return useContext(UserContext)?.role === 'admin' ? children : null;
+}
+
+function Layout({ page, site: { notice, warnings } }: { page: Page; site: Site }): Element {
   const links = useLinks();
+  const user = useContext(UserContext);
   return (
     <html lang="en">
       <head>
@@ -67,8 +79,9 @@ function Layout({ page, notice, canSignOut }: Pick<Site, 'notice'> & { page: Pag
                 </a>
               ))}
             </nav>
-            {canSignOut && (
+            {user?.hasToken && (
               <form method="post" action={links.to('/dashboard/sign-out')}>
+                {user.role === 'read' && <span class="badge">Read only</span>}
                 <button type="submit" class="quiet">
                   Sign out
                 </button>
@@ -76,16 +89,26 @@ function Layout({ page, notice, canSignOut }: Pick<Site, 'notice'> & { page: Pag
             )}
           </div>
         </header>
-        <main id="main">{page.content}</main>
+        <main id="main">
+          {user &&
+            warnings().map((warning) => (
+              <p class="message warning" role="status">
+                {warning}
+              </p>
+            ))}
+          {page.content}
+        </main>
       </body>
     </html>
   );
 }
 
-export function renderPage({ basePath, notice }: Site, page: Page, canSignOut = false): string {
+export function renderPage(site: Site, page: Page, user?: User): string {
   const html = (
-    <LinksContext.Provider value={new Links(basePath)}>
-      <Layout page={page} notice={notice} canSignOut={canSignOut} />
+    <LinksContext.Provider value={new Links(site.basePath)}>
+      <UserContext.Provider value={user}>
+        <Layout page={page} site={site} />
+      </UserContext.Provider>
     </LinksContext.Provider>
   );
   return `<!doctype html>${renderToString(html)}`;

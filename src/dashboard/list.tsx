@@ -25,7 +25,7 @@ import {
 } from './components.tsx';
 import { Input, Select } from './controls.tsx';
 import { Confirmation } from './experiment/confirmation.tsx';
-import { type Element, useLinks } from './layout.tsx';
+import { AdminOnly, type Element, useLinks } from './layout.tsx';
 import type { Pages } from './pages.tsx';
 
 export interface ListParts {
@@ -47,9 +47,11 @@ function EmptyState({ origin, autoCreate }: { origin: string; autoCreate: boolea
       <p class="muted">
         Name two or more alternatives. Each visitor gets one, and this page tells you when one is really better.
       </p>
-      <a class="button primary" href={useLinks().to('/dashboard/new')}>
-        Create an experiment
-      </a>
+      <AdminOnly>
+        <a class="button primary" href={useLinks().to('/dashboard/new')}>
+          Create an experiment
+        </a>
+      </AdminOnly>
       {autoCreate && (
         <Snippet
           label="Or from a terminal"
@@ -119,7 +121,7 @@ export function listRoutes(pages: Pages, parts: ListParts): Hono {
   const { links } = pages;
   const { settings, catalog, lifecycle, summarize, site } = parts;
   const app = new Hono();
-  app.get('/dashboard', pages.describe({ query: listQuery }), async (c) => {
+  app.get('/dashboard', pages.describe({ access: 'read', query: listQuery }), async (c) => {
     const { q, state, cursor } = c.req.valid('query');
     const [{ experiments, total, next_cursor }] = await Promise.all([
       listExperiments(catalog, summarize, { q, state, cursor, limit: PAGE_SIZE }),
@@ -130,12 +132,16 @@ export function listRoutes(pages: Pages, parts: ListParts): Hono {
       <>
         <Heading title="Experiments">
           {!isEmpty && (
-            <a class="button primary" href={links.to('/dashboard/new')}>
-              New experiment
-            </a>
+            <AdminOnly>
+              <a class="button primary" href={links.to('/dashboard/new')}>
+                New experiment
+              </a>
+            </AdminOnly>
           )}
         </Heading>
-        <LimitWarnings {...parts} />
+        <AdminOnly>
+          <LimitWarnings {...parts} />
+        </AdminOnly>
         {isEmpty ? (
           <EmptyState origin={originOf(c, links.basePath)} autoCreate={settings.auto_create} />
         ) : (

@@ -2,8 +2,8 @@ import type { Context } from 'hono';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import type { z } from 'zod';
 import { readBytes } from '../http/body.ts';
-import { isWrite } from '../http/guard.ts';
 import { queryOf } from '../http/parameters.ts';
+import { isWrite } from '../http/provenance.ts';
 import { type Declaration, describe } from '../http/route.ts';
 import { type FieldError, Refusal, StoreUnavailable } from '../support/errors.ts';
 import { capitalize } from '../support/text.ts';
@@ -45,7 +45,7 @@ export class Pages {
     this.links = new Links(site.basePath);
   }
 
-  /** Declares an administrator's page, or a form's action. */
+  /** Declares a page, or a form's action. It is an administrator's unless it says otherwise. */
   describe<Query extends z.ZodRawShape>(
     declaration: Partial<Pick<Declaration<Query>, 'query' | 'access' | 'onError'>> = {},
   ): ReturnType<typeof describe<Query, unknown>> {
@@ -61,7 +61,7 @@ export class Pages {
   }
 
   render(c: Context, page: Page): Response {
-    return c.body(renderPage(this.site, page, c.get('hasToken')), page.status ?? 200, { 'Content-Type': HTML });
+    return c.body(renderPage(this.site, page, c.get('user')), page.status ?? 200, { 'Content-Type': HTML });
   }
 
   fail(error: Error, c: Context): Response {

@@ -38,7 +38,7 @@ function OperationDetails({
   methods: string[];
   operation: Operation;
 }): Element {
-  const { summary, parameters, requestBody, responses } = operation;
+  const { summary, description, parameters, requestBody, responses } = operation;
   const rows = parameters.map(({ name, required, description, schema }) => [
     <code>{name}</code>,
     `${outline(schema)}${required ? ', required' : ''}`,
@@ -51,6 +51,7 @@ function OperationDetails({
         <code>{path}</code>
         <span class="muted">{summary}</span>
       </summary>
+      {description && <p>{description}</p>}
       {rows.length > 0 && <Table columns={['Parameter', 'Type', 'Meaning']} rows={rows} />}
       <Shape label="Body" content={requestBody?.content} />
       <Shape label="Reply" content={responses[200]?.content} />

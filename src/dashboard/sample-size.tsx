@@ -87,7 +87,7 @@ function answerFor(typed: Record<string, string>): { answer?: Element; errors: F
 }
 
 export function sampleSizeRoutes(pages: Pages): Hono {
-  return new Hono().get('/dashboard/sample-size', pages.describe(), (c) => {
+  return new Hono().get('/dashboard/sample-size', pages.describe({ access: 'read' }), (c) => {
     const given = readQuery(c);
     const typed = Object.fromEntries(FIELDS.map(({ name, usual }) => [name, given[name] ?? usual]));
     const { answer, errors } = answerFor(typed);

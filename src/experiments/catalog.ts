@@ -20,6 +20,7 @@ export class Catalog {
   readonly #experiments = new Map<string, Experiment>();
   /** The store's stamp as of the last complete refresh. */
   #stamp: string | undefined | typeof STALE = STALE;
+  #isLoaded = false;
 
   constructor(
     private readonly store: Store,
@@ -28,6 +29,11 @@ export class Catalog {
 
   all(): Experiment[] {
     return [...this.#experiments.values()];
+  }
+
+  /** Until the store has been read once, having no experiments says nothing. */
+  refuseUnlessLoaded(): void {
+    if (!this.#isLoaded) throw new StoreUnavailable('the experiments have not been read yet');
   }
 
   /** Whether the store has never had an experiment, or has lost everything. */
@@ -107,6 +113,7 @@ export class Catalog {
       const names = [...new Set([...revisions.keys(), ...this.#experiments.keys()])];
       const changed = names.filter((name) => revisions.get(name) !== this.#experiments.get(name)?.storeRevision);
       for (const some of chunks(changed, READ_AT_ONCE)) await Promise.all(some.map((name) => this.reload(name)));
+      this.#isLoaded = true;
     } catch (error) {
       this.#stamp = STALE;
       throw error;

@@ -7,6 +7,8 @@ import { replaceFields } from './definition/patch.ts';
 import type { Lifecycle } from './lifecycle.ts';
 import { newExperiment } from './stored.ts';
 
+const AUTHOR = 'configuration file';
+
 /**
  * Creates the configuration file's experiments, and applies the fields that have changed in the file since it was
  * last applied. So a restart undoes nothing that an administrator did, and instances that start together agree.
@@ -23,7 +25,8 @@ export async function applyFileExperiments(
     const fileDigests = Object.fromEntries(
       Object.entries(written).map(([field, value]) => [field, hash('sha1', JSON.stringify(value), 'base64url')]),
     );
-    if (typeof (await lifecycle.create({ ...newExperiment(definition, 'file'), fileDigests })) !== 'string') continue;
+    if (typeof (await lifecycle.create({ ...newExperiment(definition, 'file', AUTHOR), fileDigests })) !== 'string')
+      continue;
 
     const applied = (await catalog.reload(name))?.stored.fileDigests ?? {};
     const changed = Object.keys({ ...applied, ...fileDigests }).filter(
@@ -34,7 +37,7 @@ export async function applyFileExperiments(
       changed.map((field) => [field, written[field] ?? lifecycle.options.defaults[field] ?? null]),
     );
     try {
-      await lifecycle.edit(name, { fields, apply: replaceFields, fileDigests });
+      await lifecycle.edit(name, { fields, apply: replaceFields, fileDigests, by: AUTHOR });
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       log.warn(`The configuration file's change to experiment "${name}" was not applied: ${error.message}`);

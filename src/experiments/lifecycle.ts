@@ -8,7 +8,6 @@ import { type Definition, parseDefinition } from './definition/definition.ts';
 import { participantsOf, redefine } from './edits.ts';
 import type { Experiment } from './experiment.ts';
 import {
-  type Action,
   changesBetween,
   type Happening,
   newExperiment,
@@ -42,6 +41,8 @@ export interface Edit {
   /** Refuse the edit unless this is still the experiment's revision. */
   revision?: number | undefined;
   fileDigests?: Record<string, string>;
+  /** Who makes it, for the history. */
+  by?: string | undefined;
 }
 
 /** Every change to an experiment. Each is made on the latest revision, so concurrent ones never undo each other. */
@@ -54,9 +55,9 @@ export class Lifecycle {
   }
 
   /** Creates what an administrator wrote. */
-  async define(written: JsonObject): Promise<Experiment> {
+  async define(written: JsonObject, by?: string): Promise<Experiment> {
     const definition = this.withDefaults(written);
-    const created = await this.create(newExperiment(definition, 'api'));
+    const created = await this.create(newExperiment(definition, 'api', by));
     if (typeof created !== 'string') return created;
     const explanation = 'is in use; choose another, or edit that experiment';
     throw sixpackRefusal(`experiment with name ${definition.name} already exists.`, 'name', explanation);
@@ -83,8 +84,8 @@ export class Lifecycle {
     return catalog.cached(name) ?? this.get(name);
   }
 
-  edit(name: string, { fields, apply, revision, fileDigests }: Edit): Promise<Experiment> {
-    return this.#change(name, 'changed', async (experiment) => {
+  edit(name: string, { fields, apply, revision, fileDigests, by }: Edit): Promise<Experiment> {
+    return this.#change(name, { action: 'changed', by }, async (experiment) => {
       const { stored } = experiment;
       refuseIfArchived(stored);
       if (revision !== undefined && revision !== stored.revision) {
@@ -109,8 +110,8 @@ export class Lifecycle {
     });
   }
 
-  move(name: string, { action, apply }: Transition): Promise<Experiment> {
-    return this.#change(name, action, async (experiment) =>
+  move(name: string, { action, apply }: Transition, by?: string): Promise<Experiment> {
+    return this.#change(name, { action, by }, async (experiment) =>
       apply(experiment.stored, action === 'reset' && (await participantsOf(experiment)) > 0),
     );
   }
@@ -144,7 +145,7 @@ export class Lifecycle {
 
   async #change(
     name: string,
-    action: Action,
+    happening: Happening,
     change: (experiment: Experiment) => Promise<StoredExperiment>,
   ): Promise<Experiment> {
     for (;;) {
@@ -155,7 +156,7 @@ export class Lifecycle {
       }
       const changed = await change(experiment);
       if (changed === experiment.stored) return experiment;
-      if (await this.#commit(experiment, withHistory(experiment.stored, changed, { action })))
+      if (await this.#commit(experiment, withHistory(experiment.stored, changed, happening)))
         return this.options.catalog.cached(name) ?? this.get(name);
     }
   }
@@ -167,9 +168,9 @@ export class Lifecycle {
   }
 
   #announce({ definition, history, revision, winner }: StoredExperiment): void {
-    const { action, changes = {}, automatic = false } = history.at(-1) ?? {};
+    const { action, changes = {}, automatic = false, by } = history.at(-1) ?? {};
     const type = action === 'winner' || action === 'reset' ? action : 'changed';
-    const data = { experiment: definition.name, action, revision, winner: winner ?? null, changes };
+    const data = { experiment: definition.name, action, revision, winner: winner ?? null, changes, by };
     this.options.emit(`experiment.${type}`, () => (automatic ? { ...data, automatic } : data));
   }
 

@@ -27,6 +27,8 @@ export interface HistoryEntry {
   action: Action;
   /** By field. Long values are left out. */
   changes?: Record<string, { from?: unknown; to?: unknown }>;
+  /** The name of the token that did it, or else what did. */
+  by?: string | undefined;
   /** The service did it by itself. */
   automatic?: boolean;
   /** The results that caused it. */
@@ -91,7 +93,11 @@ export function periodsWith(periods: WeightPeriod[], definition: Definition): We
   return isSame ? periods : [...periods, { shares, adaptive }];
 }
 
-export function newExperiment(definition: Definition, origin: StoredExperiment['origin']): StoredExperiment {
+export function newExperiment(
+  definition: Definition,
+  origin: StoredExperiment['origin'],
+  by?: string,
+): StoredExperiment {
   const createdAt = new Date().toISOString();
   return {
     definition,
@@ -102,7 +108,7 @@ export function newExperiment(definition: Definition, origin: StoredExperiment['
     status: definition.start_manually || definition.starts_at ? 'draft' : 'running',
     periods: periodsWith([], definition),
     fractionFromRequests: origin === 'participate',
-    history: [{ at: createdAt, action: 'created' }],
+    history: [{ at: createdAt, action: 'created', by }],
   };
 }
 

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type Context, Hono } from 'hono';
 import { methodNotAllowed } from 'hono/method-not-allowed';
 import type { Result } from 'hono/router';
@@ -5,23 +6,23 @@ import { TrieRouter } from 'hono/router/trie-router';
 import { getPath } from 'hono/utils/url';
 import type { Settings } from '../config/settings.ts';
 import { remembered } from '../support/collections.ts';
-import { Refusal } from '../support/errors.ts';
+import { Refusal, StoreUnavailable } from '../support/errors.ts';
 import type { CorsSettings } from './cors.ts';
 import type { Guard } from './guard.ts';
 import { headerWriter, withFixedHeaders } from './headers.ts';
-import { failed, failureOf } from './replies.ts';
+import { failed, failureOf, outageMessage } from './replies.ts';
 import { originOf } from './request.ts';
-import { type Route, routeOf } from './route.ts';
+import { isGuarded, type Route, routeOf } from './route.ts';
 
 export interface AppOptions {
-  settings: CorsSettings & Pick<Settings, 'admin_token'>;
-  /** Taken off the paths that have it. Many frameworks have already taken it off. */
-  basePath: string;
+  /** `base_path` is taken off the paths that have it. Many proxies and frameworks have already taken it off. */
+  settings: CorsSettings & Pick<Settings, 'base_path' | 'redis'>;
   guard: Guard;
   report(error: unknown): void;
   onAnswered(c: Context, milliseconds: number): void;
 }
 
+const THROTTLED_MS = 250;
 const METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
 
 /** Hono's fastest router cannot tell `/experiments/:name` from `/experiments/:name.json`. This one makes up for that. */
@@ -41,7 +42,8 @@ class RememberingRouter<T> extends TrieRouter<T> {
 }
 
 /** What every route has in common. The caller adds the routes. */
-export function createApp({ settings, basePath, guard, report, onAnswered }: AppOptions): Hono {
+export function createApp({ settings, guard, report, onAnswered }: AppOptions): Hono {
+  const basePath = settings.base_path;
   const app = new Hono({ getPath: pathOf, router: new RememberingRouter() });
   // A route that declares nothing is an administrator's.
   const declaredBy = remembered(
@@ -68,7 +70,7 @@ export function createApp({ settings, basePath, guard, report, onAnswered }: App
     const sibling = anyRouteAt(c.req.path);
     c.set('route', sibling && { ...sibling, name: 'other' });
     const methods = allowed.filter((method) => method !== 'HEAD');
-    const token = settings.admin_token ? " -H 'Authorization: Bearer TOKEN'" : '';
+    const token = settings.tokens.length > 0 ? " -H 'Authorization: Bearer TOKEN'" : '';
     const usage = sibling?.example
       ? `, as in: curl -X ${sibling.method} ${originOf(c, basePath)}${sibling.path}${token} ${sibling.example}`
       : '';
@@ -78,7 +80,9 @@ export function createApp({ settings, basePath, guard, report, onAnswered }: App
 
   function onError(error: Error, c: Context): Response | Promise<Response> {
     if (!(error instanceof Refusal)) report(error);
-    return (c.get('route')?.onError ?? failureOf)(error, c);
+    // What the store said may name its address, and is for the log alone.
+    const shown = error instanceof StoreUnavailable ? new StoreUnavailable(outageMessage(settings)) : error;
+    return (c.get('route')?.onError ?? failureOf)(shown, c);
   }
 
   // One layer and not five, since each that waits for the store slows every visitor's call.
@@ -89,11 +93,12 @@ export function createApp({ settings, basePath, guard, report, onAnswered }: App
     const route = first && declaredBy(first);
     c.set('route', route);
     try {
-      if (route?.access === 'admin') guard.admit(c);
+      if (route && isGuarded(route.access)) await guard.admit(c, route.access);
       await next();
     } catch (error) {
       c.res = await onError(error as Error, c);
     }
+    if (c.get('isThrottled')) await sleep(THROTTLED_MS);
     if (!c.get('hasHeaders')) await addHeaders(c);
     onAnswered(c, performance.now() - started);
   });

@@ -1,9 +1,9 @@
 import type { Context, MiddlewareHandler } from 'hono';
 import { cors } from 'hono/cors';
 import type { Settings } from '../config/settings.ts';
-import type { Route } from './route.ts';
+import { isGuarded, type Route } from './route.ts';
 
-export type CorsSettings = Pick<Settings, Extract<keyof Settings, `cors_${string}`> | 'admin_token'>;
+export type CorsSettings = Pick<Settings, Extract<keyof Settings, `cors_${string}`> | 'tokens'>;
 
 /** `https://*.example.com` takes any subdomain. Without a scheme, an origin is allowed under any. */
 function matches(pattern: string, origin: string): boolean {
@@ -36,6 +36,6 @@ export function corsPolicies(settings: CorsSettings): (route: Route | undefined)
   const forNobody = policy(() => null);
   const forPublic = policy(allowsAny && !credentials ? '*' : allowed, credentials, cors_methods?.toUpperCase());
   // Without a token there is nothing that another site could show to earn an administrator's reply.
-  const forAdmin = settings.admin_token ? policy(allowsAny ? '*' : allowed) : forNobody;
-  return (route) => (route?.internal ? forNobody : route?.access === 'admin' ? forAdmin : forPublic);
+  const forAdmin = settings.tokens.length > 0 ? policy(allowsAny ? '*' : allowed) : forNobody;
+  return (route) => (route?.internal ? forNobody : route && isGuarded(route.access) ? forAdmin : forPublic);
 }

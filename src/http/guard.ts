@@ -1,96 +1,93 @@
 import type { Context } from 'hono';
 import { getCookie } from 'hono/cookie';
 import type { Settings } from '../config/settings.ts';
+import type { Role, Token } from '../config/tokens.ts';
 import { Refusal } from '../support/errors.ts';
-import { isLoopbackHost } from '../visitors/address.ts';
-import { hostOf, incomingOf } from './request.ts';
+import { objectionToLocal } from './local-mode.ts';
+import { isWrite, provenanceOf, refusalFromElsewhere } from './provenance.ts';
+import type { User } from './route.ts';
 import { isSameSecret, SESSION_COOKIE, Sessions } from './sessions.ts';
+import { Throttle, TOO_MANY_TRIES } from './throttle.ts';
 
-const PROXY_HEADERS = [
-  ...['forwarded', 'via', 'x-real-ip', 'x-client-ip', 'true-client-ip', 'cf-connecting-ip', 'x-original-forwarded-for'],
-  ...['for', 'host', 'proto', 'port', 'server', 'prefix'].map((name) => `x-forwarded-${name}`),
-];
+const LOCAL_USER: User = { name: 'local', role: 'admin', hasToken: false };
 
-export function isWrite({ req: { method } }: Context): boolean {
-  return method !== 'GET' && method !== 'HEAD';
+export function mayActAs(user: Pick<User, 'role'> | undefined, role: Role): boolean {
+  return user?.role === 'admin' || user?.role === role;
 }
 
-/** Where a browser says the request was made. A program says nothing. */
-export function provenanceOf(c: Context): 'here' | 'elsewhere' | 'unknown' {
-  const site = c.req.header('sec-fetch-site');
-  if (site && site !== 'same-origin' && site !== 'none') return 'elsewhere';
-  // A proxy may have rewritten Host, so the browser's own word is the better one.
-  if (site === 'same-origin') return 'here';
-  const origin = c.req.header('origin');
-  if (origin === undefined) return 'unknown';
-  const hosts = [hostOf(c), c.req.header('x-forwarded-host')];
-  return URL.canParse(origin) && hosts.includes(new URL(origin).host) ? 'here' : 'elsewhere';
+function credentialOf(c: Context): { isBearer: boolean; secret: string } | undefined {
+  const [, scheme = '', credential = ''] = /^(bearer|basic) +(.+)$/i.exec(c.req.header('authorization') ?? '') ?? [];
+  if (scheme.toLowerCase() !== 'basic') return scheme ? { isBearer: true, secret: credential } : undefined;
+  const pair = Buffer.from(credential, 'base64').toString();
+  return { isBearer: false, secret: pair.slice(pair.indexOf(':') + 1) };
 }
 
-function hasLoopbackHost(c: Context): boolean {
-  const [, host = ''] = /^(\[[\da-f:.]+\]|[\w.-]+)(?::\d+)?$/i.exec(hostOf(c)) ?? [];
-  return isLoopbackHost(host);
-}
-
-/** Decides who is an administrator. */
+/** Decides who is calling, and whether they may. */
 export class Guard {
+  /** Nothing, where there is no token to sign in with. */
   readonly sessions: Sessions | undefined;
-  readonly #token: string | undefined;
+  readonly #tokens: Token[];
+  readonly #throttle: Throttle;
 
   /** `localMode` says that the process may go without a token; each request must still look local. */
   constructor(
-    { admin_token, secret_key }: Pick<Settings, 'admin_token' | 'secret_key'>,
+    { tokens, secret_key, trust_proxy }: Pick<Settings, 'tokens' | 'secret_key' | 'trust_proxy'>,
     private readonly localMode: boolean,
   ) {
-    this.#token = admin_token;
-    this.sessions = admin_token === undefined ? undefined : new Sessions(admin_token, secret_key);
+    this.#tokens = tokens;
+    this.#throttle = new Throttle(trust_proxy);
+    this.sessions = tokens.length > 0 ? new Sessions(tokens, secret_key) : undefined;
   }
 
-  isToken(candidate: string): boolean {
-    return this.#token !== undefined && isSameSecret(candidate.trim(), this.#token);
+  tokenOf(secret: string): Token | undefined {
+    return this.#tokens.find(({ token }) => isSameSecret(secret.trim(), token));
   }
 
-  /** Throws unless the call is an administrator's. */
-  admit(c: Context): void {
-    if (!this.admits(c)) throw new Refusal(401, 'send the admin token, as in "Authorization: Bearer TOKEN"');
-    c.set('hasToken', this.sessions !== undefined);
+  /** Throws unless the caller has this role, or is an administrator. */
+  async admit(c: Context, role: Role): Promise<void> {
+    const user = await this.identify(c);
+    if (!user && c.get('isThrottled')) throw new Refusal(429, TOO_MANY_TRIES);
+    if (!user) throw new Refusal(401, 'send the admin token, as in "Authorization: Bearer TOKEN"');
+    c.set('user', user);
+    if (!mayActAs(user, role))
+      throw new Refusal(403, `this needs a token with the role ${role}, and "${user.name}" has the role ${user.role}`);
   }
 
-  /** `false` where the token would help. Throws where it would not. */
-  admits(c: Context): boolean {
-    const provenance = provenanceOf(c);
+  /** Nothing, where a token would help. Throws where it would not. */
+  async identify(c: Context): Promise<User | undefined> {
     if (!this.sessions) {
-      const objection =
-        this.#objectionToLocal(c) ??
-        // A link from another site may open a page, but never change anything.
-        (provenance === 'elsewhere' && (!c.get('route')?.internal || isWrite(c)) && 'it comes from another site');
-      if (objection)
-        throw new Refusal(
-          403,
-          `set admin_token to use this route: without one it serves this machine alone, and ${objection}`,
-        );
-      return true;
+      const objection = this.localMode ? await objectionToLocal(c) : 'this server is set up to be reached from others';
+      if (!objection) return LOCAL_USER;
+      throw new Refusal(
+        403,
+        `set admin_token to use this route: without one it serves this machine alone, and ${objection}`,
+      );
     }
 
-    const [, scheme = '', credential = ''] = /^(\w+) +(.*)$/.exec(c.req.header('authorization') ?? '') ?? [];
-    if (scheme.toLowerCase() === 'bearer' && this.isToken(credential)) return true;
-    const basic = scheme.toLowerCase() === 'basic' && Buffer.from(credential, 'base64').toString();
-    const hasPassword = basic && this.isToken(basic.slice(basic.indexOf(':') + 1));
-    const session = getCookie(c, SESSION_COOKIE);
-    if (!hasPassword && !(session && this.sessions.isValid(session))) return false;
-    // A browser sends both by itself, for any site. Only browsers have the cookie, and they always say where they are.
-    if (isWrite(c) && (hasPassword ? provenance === 'elsewhere' : provenance !== 'here')) {
-      throw new Refusal(403, 'a change from another site needs "Authorization: Bearer TOKEN"');
-    }
-    return true;
+    const credential = credentialOf(c);
+    const signedIn = this.sessions.tokenOf(getCookie(c, SESSION_COOKIE));
+    // Beside a sign-in, a password is one that the browser sends for a proxy in front.
+    const sent = credential && (credential.isBearer || !signedIn) ? this.#try(c, credential.secret) : undefined;
+    const token = sent ?? signedIn;
+    if (!token) return undefined;
+    // A browser sends passwords and cookies by itself, for any site. Only browsers have the cookie, and they always say where they are.
+    const provenance = provenanceOf(c);
+    if (isWrite(c) && (sent ? !credential?.isBearer && provenance === 'elsewhere' : provenance !== 'here'))
+      throw refusalFromElsewhere(c, 'a change from another site needs "Authorization: Bearer TOKEN"');
+    return { name: token.name, role: token.role, hasToken: true };
   }
 
-  #objectionToLocal(c: Context): string | undefined {
-    if (!this.localMode) return 'this server is set up to be reached from others';
-    if (!hasLoopbackHost(c)) return 'this request is addressed to another host';
-    // Only a proxy still speaks HTTP/1.0.
-    const isProxied =
-      incomingOf(c)?.httpVersion === '1.0' || PROXY_HEADERS.some((name) => c.req.header(name) !== undefined);
-    return isProxied ? 'this request came through a proxy' : undefined;
+  /** For server-only goals. A link can make a browser send its cookie or password, so only Bearer will do. */
+  maySendEvents(c: Context): boolean {
+    const credential = credentialOf(c);
+    return credential?.isBearer === true && mayActAs(this.#try(c, credential.secret), 'events');
+  }
+
+  /** The right token is never refused, since a stranger may share its address. It is slowed, so that waiting is the only way to tell. */
+  #try(c: Context, secret: string): Token | undefined {
+    c.set('isThrottled', this.#throttle.isOver(c));
+    const token = this.tokenOf(secret);
+    if (!token) this.#throttle.fail(c);
+    return token;
   }
 }

@@ -3,7 +3,7 @@ import type { JsonObject } from '../support/json.ts';
 import { VERSION } from '../support/package.ts';
 import { jsonSchemaOf } from '../support/schemas.ts';
 import { failureSchema } from './replies.ts';
-import { isOptional, type Route } from './route.ts';
+import { isGuarded, isOptional, type Route } from './route.ts';
 
 export type JsonSchema = z.core.JSONSchema.BaseSchema;
 type Content = Record<string, { schema: JsonSchema }>;
@@ -11,6 +11,7 @@ type Content = Record<string, { schema: JsonSchema }>;
 export interface Operation {
   operationId: string;
   summary: string;
+  description?: string;
   tags: string[];
   security: JsonObject[];
   parameters: { name: string; in: string; required: boolean; description?: string; schema: JsonSchema }[];
@@ -28,7 +29,6 @@ export const TAGS: Record<string, string> = {
   Service: 'Public.',
 };
 
-const TAG_OF = { visitor: 'Visitors', admin: 'Administration', public: 'Service' };
 const FAILURE = { $ref: '#/components/schemas/Failure' };
 
 function parametersOf({ path }: Route, query: z.ZodType | undefined): Operation['parameters'] {
@@ -53,8 +53,9 @@ function parametersOf({ path }: Route, query: z.ZodType | undefined): Operation[
 }
 
 function operationOf(route: Route): Operation {
+  const { access } = route;
   const query = route.query && z.object(route.query);
-  const isVisitorPost = route.access === 'visitor' && route.method === 'POST';
+  const isVisitorPost = access === 'visitor' && route.method === 'POST';
   const body = isVisitorPost ? query : route.body;
   const bodyTypes = isVisitorPost ? ['application/json', 'application/x-www-form-urlencoded'] : ['application/json'];
   const reply: Content =
@@ -64,8 +65,9 @@ function operationOf(route: Route): Operation {
   return {
     operationId: isVisitorPost ? `${route.name}_post` : route.name,
     summary: route.summary ?? '',
-    tags: [TAG_OF[route.access]],
-    security: route.access === 'admin' ? [{ bearer: [] }, { basic: [] }] : [],
+    ...(isGuarded(access) && access !== 'admin' && { description: `A token with the role ${access} will do.` }),
+    tags: [isGuarded(access) ? 'Administration' : access === 'visitor' ? 'Visitors' : 'Service'],
+    security: isGuarded(access) ? [{ bearer: [] }, { basic: [] }] : [],
     parameters: parametersOf(route, isVisitorPost ? undefined : query),
     ...(body && {
       requestBody: {

@@ -4,6 +4,7 @@ import type { Context, Handler } from 'hono';
 import { accepts } from 'hono/accepts';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import { z } from 'zod';
+import type { Settings } from '../config/settings.ts';
 import { type FieldError, Refusal, StoreUnavailable } from '../support/errors.ts';
 
 const CALLBACK = /^\w[\w.-]{0,199}$/;
@@ -42,8 +43,10 @@ export const failureSchema = z.object({
     .describe('From /participate: the first alternative that the request listed.'),
 });
 
-/** Sixpack's words, which it uses for any store. */
-export const STORE_UNAVAILABLE = 'redis is not available';
+/** For Redis, Sixpack's words. */
+export function outageMessage({ redis }: Pick<Settings, 'redis'>): string {
+  return `${redis ? 'redis' : 'sqlite'} is not available`;
+}
 
 export function failed(c: Context, status: ContentfulStatusCode, message: string, errors: FieldError[] = []): Response {
   const body = { status: 'failed', message, ...(errors.length > 0 && { errors }), ...c.get('fallback') };
@@ -57,11 +60,12 @@ export function explain(
 ): [status: ContentfulStatusCode, message: string, errors?: FieldError[]] {
   if (error instanceof Refusal) {
     if (error.status === 401) c.header('WWW-Authenticate', 'Bearer realm="sixpack", Basic realm="sixpack"');
+    if (error.status === 429) c.header('Retry-After', '60');
     return [error.status, error.message, error.errors];
   }
   if (!(error instanceof StoreUnavailable)) return [500, 'an internal error has occurred'];
   c.header('Retry-After', '1');
-  return [503, STORE_UNAVAILABLE];
+  return [503, error.message];
 }
 
 export function failureOf(error: unknown, c: Context): Response {

@@ -30,3 +30,8 @@ export function originOf(c: Context, basePath: string): string {
 export function nameIn(c: Context): string {
   return cleanName(c.req.param('name') ?? '');
 }
+
+/** For the history. */
+export function authorOf(c: Context): string | undefined {
+  return c.get('user')?.name;
+}

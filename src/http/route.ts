@@ -1,5 +1,6 @@
 import type { Context, Env, Hono, MiddlewareHandler } from 'hono';
 import { z } from 'zod';
+import type { Role } from '../config/tokens.ts';
 import { parseOrRefuse } from '../support/schemas.ts';
 import { readJsonBody } from './body.ts';
 import { readQuery } from './parameters.ts';
@@ -8,8 +9,8 @@ import { readQuery } from './parameters.ts';
 export interface Declaration<Query extends z.ZodRawShape = z.ZodRawShape, Body = unknown> {
   /** In metrics, and as the operation's id. */
   name: string;
-  /** `admin` needs the guard's consent. The others are open to all. */
-  access: 'admin' | 'visitor' | 'public';
+  /** The role that the guard asks for; an administrator has them all. The other two are open to anybody. */
+  access: Role | 'visitor' | 'public';
   /** Only the dashboard's own pages call it, so it has no CORS and is not in the API reference. */
   internal?: boolean;
   summary?: string;
@@ -25,11 +26,20 @@ export interface Declaration<Query extends z.ZodRawShape = z.ZodRawShape, Body =
   example?: string;
 }
 
+/** Whom the guard has admitted. */
+export interface User {
+  name: string;
+  role: Role;
+  hasToken: boolean;
+}
+
 declare module 'hono' {
   interface ContextVariableMap {
     route: Route | undefined;
     hasHeaders: boolean | undefined;
-    hasToken: boolean | undefined;
+    user: User | undefined;
+    /** The caller has sent too many wrong tokens, so the answer is held back a moment. */
+    isThrottled: boolean | undefined;
     /** The function that JSON is to be handed to, as JSONP. */
     callback: unknown;
     /** What a failure offers to fall back on. */
@@ -42,6 +52,7 @@ export type Validating<Out extends object> = MiddlewareHandler<Env, string, { ou
 
 const declarations = new WeakMap<object, Declaration>();
 
+export const isGuarded = (access: Declaration['access']): access is Role => access !== 'visitor' && access !== 'public';
 export const isOptional = (body: z.ZodType): boolean => body instanceof z.ZodOptional;
 
 export function declared<Handler extends object>(declaration: Declaration, middleware: Handler): Handler {
@@ -62,12 +73,15 @@ export function describe<Query extends z.ZodRawShape, Body>(
   });
 }
 
-/** The same, for an administrator's route. */
-export function admin<Query extends z.ZodRawShape, Body>(
-  declaration: Omit<Declaration<Query, Body>, 'access'>,
-): ReturnType<typeof describe<Query, Body>> {
-  return describe({ ...declaration, access: 'admin' });
+function describerFor(access: Role) {
+  return <Query extends z.ZodRawShape, Body>(
+    declaration: Omit<Declaration<Query, Body>, 'access'>,
+  ): ReturnType<typeof describe<Query, Body>> => describe({ ...declaration, access });
 }
+
+/** The same, for an administrator's route, and for one that a `read` token may call too. */
+export const admin = describerFor('admin');
+export const reader = describerFor('read');
 
 /** Nothing, for a handler or for other middleware. */
 export function routeOf({ handler, method, path }: Hono['routes'][number]): Route | undefined {

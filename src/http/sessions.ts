@@ -1,4 +1,6 @@
 import { createHmac, hash, randomBytes, scryptSync, timingSafeEqual } from 'node:crypto';
+import type { Token } from '../config/tokens.ts';
+import { remembered } from '../support/collections.ts';
 
 export const SESSION_COOKIE = 'sixpack_session';
 export const SESSION_SECONDS = 7 * 86_400;
@@ -8,28 +10,30 @@ export function isSameSecret(a: string, b: string): boolean {
   return timingSafeEqual(hash('sha256', a, 'buffer'), hash('sha256', b, 'buffer'));
 }
 
-/** The dashboard's sign-ins: signed and dated, so no instance stores any, and a new token ends them all. */
+/** The dashboard's sign-ins: signed and dated, so no instance stores any, and a new token ends those of the old one. */
 export class Sessions {
-  #key: Buffer | undefined;
+  // A slow derivation, so that a stolen cookie is no shortcut to guessing the token.
+  readonly #keyOf = remembered(({ token }: Token) => scryptSync(token, `sixpack dashboard ${this.secret}`, 32));
 
   constructor(
-    private readonly token: string,
+    private readonly tokens: Token[],
     private readonly secret = '',
   ) {}
 
-  issue(): string {
+  issue(token: Token): string {
     const claim = `${Date.now() + SESSION_SECONDS * 1000}.${randomBytes(12).toString('base64url')}`;
-    return `${claim}.${this.#sign(claim)}`;
+    return `${claim}.${this.#sign(token, claim)}.${Buffer.from(token.name).toString('base64url')}`;
   }
 
-  isValid(session: string): boolean {
-    const [expiry, nonce, signature = ''] = session.split('.');
-    return Number(expiry) > Date.now() && isSameSecret(signature, this.#sign(`${expiry}.${nonce}`));
+  /** The token that was signed in with, while the session lasts. */
+  tokenOf(session = ''): Token | undefined {
+    const [expiry, nonce, signature = '', named] = session.split('.');
+    const name = named ? Buffer.from(named, 'base64url').toString() : 'admin_token';
+    const token = Number(expiry) > Date.now() ? this.tokens.find((each) => each.name === name) : undefined;
+    return token && isSameSecret(signature, this.#sign(token, `${expiry}.${nonce}`)) ? token : undefined;
   }
 
-  #sign(claim: string): string {
-    // A slow derivation, so that a stolen cookie is no shortcut to guessing the token.
-    this.#key ??= scryptSync(this.token, `sixpack dashboard ${this.secret}`, 32);
-    return createHmac('sha256', this.#key).update(claim).digest('base64url');
+  #sign(token: Token, claim: string): string {
+    return createHmac('sha256', this.#keyOf(token)).update(claim).digest('base64url');
   }
 }

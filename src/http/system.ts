@@ -1,14 +1,19 @@
 import { Hono } from 'hono';
 import { Registry } from 'prom-client';
 import { z } from 'zod';
+import type { Settings } from '../config/settings.ts';
 import type { StoreHealth } from '../store/health.ts';
 import { readAsset, VERSION } from '../support/package.ts';
 import { readQuery } from './parameters.ts';
-import { failed, fixedReply, ok, okSchema, STORE_UNAVAILABLE } from './replies.ts';
-import { admin, describe } from './route.ts';
+import { failed, fixedReply, ok, okSchema, outageMessage } from './replies.ts';
+import { describe, reader } from './route.ts';
 
 /** `scrape` gives the metrics of the whole service, which may be several processes. */
-export function systemRoutes(health: StoreHealth, scrape: () => Promise<string>): Hono {
+export function systemRoutes(
+  settings: Pick<Settings, 'redis'>,
+  health: StoreHealth,
+  scrape: () => Promise<string>,
+): Hono {
   const app = new Hono();
   app.get(
     '/_status',
@@ -22,7 +27,7 @@ export function systemRoutes(health: StoreHealth, scrape: () => Promise<string>)
       c.set('callback', readQuery(c).callback);
       return health.check().then(
         () => ok(c, { version: VERSION }),
-        () => failed(c, 500, STORE_UNAVAILABLE),
+        () => failed(c, 500, outageMessage(settings)),
       );
     },
   );
@@ -35,7 +40,7 @@ export function systemRoutes(health: StoreHealth, scrape: () => Promise<string>)
       'Cross-Origin-Resource-Policy': 'cross-origin',
     }),
   );
-  app.get('/metrics', admin({ name: 'metrics', summary: 'Prometheus metrics', reply: 'text/plain' }), async (c) =>
+  app.get('/metrics', reader({ name: 'metrics', summary: 'Prometheus metrics', reply: 'text/plain' }), async (c) =>
     c.body(await scrape(), 200, { 'Content-Type': Registry.PROMETHEUS_CONTENT_TYPE }),
   );
   return app;

@@ -2,6 +2,7 @@ import { CONTROL } from '../assignment/decide.ts';
 import type { Catalog } from '../experiments/catalog.ts';
 import { isName } from '../experiments/definition/names.ts';
 import type { Experiment } from '../experiments/experiment.ts';
+import type { GoalBook } from '../experiments/goal-book.ts';
 import type { Transition } from '../ledger/ledger.ts';
 import { convertOn, OBJECTIONS, objectionTo, read } from '../ledger/operations.ts';
 import { isEntry } from '../ledger/record.ts';
@@ -13,9 +14,12 @@ import { quote } from '../support/text.ts';
 import type { Announcer } from './announcer.ts';
 import { noSuchExperiment } from './auto-creator.ts';
 import type { Pixel } from './pixel.ts';
+import { isWithheld } from './trust.ts';
 import type { GoalEvent, Visit } from './visit.ts';
 
 export const INVALID_GOAL = 'invalid kpi name';
+const SERVER_ONLY =
+  'is server_only; send it with a token whose role is admin or events, as in "Authorization: Bearer TOKEN"';
 const NOT_PARTICIPATING = 'this client was not participating';
 
 export const UNRECORDED = [...OBJECTIONS, 'repeat', 'winner', 'disabled', 'dry-run'] as const;
@@ -58,6 +62,7 @@ function refuseUnlessTaken({ state, goals }: Experiment, goal: string): void {
 export class Converter {
   constructor(
     private readonly catalog: Catalog,
+    private readonly siteGoals: GoalBook,
     private readonly pixel: Pixel,
     private readonly announcer: Announcer,
     private readonly warn: WarnOnce,
@@ -100,6 +105,7 @@ export class Converter {
     if (!this.isEnabled) return { alternative: cached?.nameOf(CONTROL) ?? null, reason: 'disabled' };
     const experiment = cached ?? (isName(name) ? await this.catalog.reload(name) : undefined);
     if (!experiment) throw noSuchExperiment();
+    if (isWithheld(event, experiment.goals, this.siteGoals)) throw invalidField('goal', SERVER_ONLY, 401);
     if (experiment.winner !== undefined) return { alternative: experiment.nameOf(experiment.winner), reason: 'winner' };
     refuseUnlessTaken(experiment, event.goal);
 

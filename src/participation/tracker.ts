@@ -11,6 +11,7 @@ import type { Announcer } from './announcer.ts';
 import { type Converter, INVALID_GOAL } from './converter.ts';
 import type { Pixel } from './pixel.ts';
 import type { SiteWide } from './site-wide.ts';
+import { isWithheld } from './trust.ts';
 import type { GoalEvent, Visit } from './visit.ts';
 
 const TOO_MANY_GOALS = `There are ${LIMITS.undeclaredSiteGoals} undeclared site-wide goals, which is the limit. Declare the goals in the settings`;
@@ -59,7 +60,8 @@ export function createTrack({ catalog, siteWide, converter, pixel, announcer, wa
 
   function countIn({ name }: Experiment, visit: Visit, event: GoalEvent): Promise<string[]> {
     return catalog.using(name, async (experiment) => {
-      const outcome = takes(experiment, event.goal) && (await converter.record(experiment, visit, event));
+      const isTaken = takes(experiment, event.goal) && !isWithheld(event, experiment.goals, siteGoals);
+      const outcome = isTaken && (await converter.record(experiment, visit, event));
       return typeof outcome === 'object' && isEntry(outcome.after) && !outcome.objection ? [name] : [];
     });
   }
@@ -70,7 +72,9 @@ export function createTrack({ catalog, siteWide, converter, pixel, announcer, wa
     if (event.goal !== PLAIN || isPixel) await catalog.refresh();
     const takers = catalog.all().filter((experiment) => takes(experiment, event.goal));
     const own = await catalog.knowing(visit.clientId, takers);
-    const code = await siteCode(event.goal, takers, own);
+    // What one experiment would not take from a stranger is no more to be believed site-wide.
+    const isLeftOut = isWithheld(event, siteGoals, ...takers.map(({ goals }) => goals));
+    const code = isLeftOut ? undefined : await siteCode(event.goal, takers, own);
     const [names] = await Promise.all([
       Promise.all(own.map((experiment) => countIn(experiment, visit, event))),
       code !== undefined && countSiteWide(visit, event, code),

@@ -21,6 +21,8 @@ export interface GoalEvent {
   goal: string;
   value: number | undefined;
   eventId: string | undefined;
+  /** Whether the caller may send server-only goals. Asked only of such a goal. */
+  isTrusted?: () => boolean;
   /** Overrides the experiment's `resettable`. */
   reset?: boolean | undefined;
 }

@@ -6,6 +6,8 @@ export interface ClientOptions {
   url: string;
   /** How long to wait before falling back. 500 by default. */
   timeoutMs?: number;
+  /** With the role `events`, for server-only goals. Never put it in a browser. */
+  token?: string | undefined;
   /** Told of every failure, since no method throws. */
   onError?(error: Error): void;
   fetch?: typeof fetch;
@@ -72,6 +74,7 @@ interface Reply {
 export function createClient({
   url,
   timeoutMs = 500,
+  token,
   onError,
   fetch: send = (...given) => fetch(...given),
 }: ClientOptions): Client {
@@ -100,6 +103,7 @@ export function createClient({
       // Without a Content-Type, a browser sends no preflight.
       const response = await send(base + route, {
         method: 'POST',
+        ...(token && { headers: { Authorization: `Bearer ${token}` } }),
         body: JSON.stringify({ ...about, ...parameters }),
         signal: AbortSignal.timeout(timeoutMs),
       });

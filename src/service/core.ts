@@ -116,7 +116,7 @@ export async function openCore(settings: Settings, log: Log): Promise<Core> {
   const pixel = new Pixel(catalog, siteWide, announcer, isEnabled);
   const creator = new AutoCreator(settings, catalog, lifecycle, warn);
   const assigner = new Assigner(settings, groups, pixel, siteWide, fractions, announcer);
-  const converter = new Converter(catalog, pixel, announcer, warn, isEnabled);
+  const converter = new Converter(catalog, siteGoals, pixel, announcer, warn, isEnabled);
   return {
     ...{ settings, log, calendar, describeVisitor, store, health, catalog, lifecycle, sweeper, fractions },
     ...{ site, siteGoals, metrics, emit, converter, pixel, report },

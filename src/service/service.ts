@@ -22,8 +22,6 @@ export interface ServiceOptions {
   log: Log;
   /** Whether administration may go without a token, for requests from this machine. */
   localMode: boolean;
-  /** Where the service is mounted, such as `/ab`. */
-  basePath?: string;
   /** Gives the metrics of every worker, where there are several. */
   scrape?: (() => Promise<string>) | undefined;
   /** Shown at the top of every dashboard page. */
@@ -38,7 +36,8 @@ export interface Service {
 
 /** The whole service, apart from listening. */
 export async function openService(options: ServiceOptions): Promise<Service> {
-  const { settings, log, localMode, basePath = '', scrape, notice } = options;
+  const { settings, log, localMode, scrape, notice } = options;
+  const basePath = settings.base_path;
   const core = await openCore(settings, log);
   const { catalog, metrics, report } = core;
   const statsd = settings.metrics ? statsdReporter(settings.statsd_url, log) : undefined;
@@ -55,16 +54,16 @@ export async function openService(options: ServiceOptions): Promise<Service> {
 
   const guard = new Guard(settings, localMode);
   const visitOf = visitReader(core);
-  const site = { basePath, notice };
-  const app = createApp({ settings, basePath, guard, report, onAnswered });
+  const site = { basePath, notice, warnings: () => core.health.warnings };
+  const app = createApp({ settings, guard, report, onAnswered });
   app.route('/', participateRoutes(visitOf, core));
-  app.route('/', goalRoutes(visitOf, core.converter, core.track));
+  app.route('/', goalRoutes(visitOf, guard, core.converter, core.track));
   // Ahead of `/experiments/:name`, which would also match `/experiments/NAME.json`.
   app.route('/', resultRoutes(core));
   app.route('/', experimentRoutes(catalog, core.lifecycle, core.summarize));
   app.route('/', clientRoutes(core.clients));
   app.route('/', ofrepRoutes(visitOf, catalog, core.participate));
-  app.route('/', systemRoutes(core.health, scrape ?? (() => metrics.registry.metrics())));
+  app.route('/', systemRoutes(settings, core.health, scrape ?? (() => metrics.registry.metrics())));
   app.route('/', referenceRoutes(site, app));
   app.route('/', dashboardRoutes(site, guard, core));
 

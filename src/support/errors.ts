@@ -3,7 +3,7 @@ export interface FieldError {
   message: string;
 }
 
-export type RefusalStatus = 400 | 401 | 403 | 404 | 409 | 413;
+export type RefusalStatus = 400 | 401 | 403 | 404 | 409 | 413 | 429;
 
 /** The caller asked for something that cannot be done. Nothing was changed. */
 export class Refusal extends Error {

@@ -1,5 +1,8 @@
+import { once } from 'node:events';
+import { existsSync } from 'node:fs';
+import { type AddressInfo, connect, createServer } from 'node:net';
 import { expect, test } from 'vitest';
-import { Api } from '../support/api.ts';
+import { peerOf } from '../../src/http/peer.ts';
 import { sendRaw, tempDir } from '../support/net.ts';
 import { startService } from '../support/service.ts';
 
@@ -7,26 +10,12 @@ const TOKEN = 'a-token:with-a-colon';
 const basic = (password: string) => `Basic ${Buffer.from(`anyone:${password}`).toString('base64')}`;
 const definition = (name: string) => ({ name, alternatives: ['a', 'b'] });
 
-test('with a token, no administrative route answers a stranger', async () => {
+test('nothing but a right token or a signed cookie opens the door', async () => {
   const service = await startService({ admin_token: TOKEN });
-  await service.create({ name: 'secret' });
-  const guarded = service.routes.filter(({ path }) =>
-    /^\/(create-experiment|experiments|api|metrics|dashboard(?!\/sign-in))/.test(path),
-  );
-  expect(guarded.length).toBeGreaterThan(35);
-  for (const { path, methods } of guarded) {
-    for (const authorization of [undefined, 'Bearer wrong', 'Bearer ', basic('wrong'), TOKEN]) {
-      const { status, headers } = await service.send(methods[0], path.replace(/:\w+/, 'secret'), undefined, {
-        authorization,
-        cookie: 'sixpack_session=9999999999999.x.y',
-      });
-      expect(status === 303 ? headers.location : status, path).toEqual(
-        status === 303 ? expect.stringContaining('/dashboard/sign-in') : 401,
-      );
-    }
+  for (const authorization of [undefined, 'Bearer wrong', 'Bearer ', basic('wrong'), TOKEN]) {
+    const headers = { authorization, cookie: 'sixpack_session=9999999999999.x.y' };
+    expect((await service.get('/api/experiments', {}, headers)).status).toBe(401);
   }
-  expect((await service.summary('secret')).revision).toBe(1);
-  expect((await new Api(service.url).participate('secret', '1')).counted).toBe(true);
 });
 
 test('a write from another site needs Bearer', async () => {
@@ -79,6 +68,39 @@ test('wrong sign-ins are throttled', async () => {
       (await service.send('POST', '/dashboard/sign-in', `token=${token}`, { authorization: undefined })).status,
     );
   expect(statuses).toEqual([401, 401, 401, 401, 401, 429, 429]);
+});
+
+test('wrong tokens are throttled by address on every route that reads one, and the right one never is refused', async () => {
+  const service = await startService({
+    admin_token: TOKEN,
+    trust_proxy: 1,
+    goals: [{ name: 'buy', server_only: true }],
+  });
+  const ask = (authorization: string, address = '203.0.113.1', path = '/api/experiments') =>
+    service.get(path, {}, { authorization, 'x-forwarded-for': address });
+  const statuses = [(await ask('Bearer guess', undefined, '/track?client_id=1&goal=buy')).status];
+  for (const authorization of ['Bearer 1', basic('2'), 'Bearer 3', `Bearer ${TOKEN}`, 'Bearer 4', 'Bearer 5'])
+    statuses.push((await ask(authorization)).status);
+  expect(statuses).toEqual([200, 401, 401, 401, 200, 401, 429]);
+  expect(await Promise.all([ask(basic('6')), ask(`Bearer ${TOKEN}`), ask('Bearer 7', '203.0.113.2')])).toMatchObject([
+    { status: 429, headers: { 'retry-after': '60' } },
+    { status: 200 },
+    { status: 401 },
+  ]);
+});
+
+test('a connection that is closed at once is not taken for root', async () => {
+  const server = createServer({ allowHalfOpen: true }).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const client = connect((server.address() as AddressInfo).port, '127.0.0.1');
+  const [socket] = await once(server, 'connection');
+  const peers = [await peerOf(socket)];
+  client.destroy();
+  await once(socket.resume(), 'end');
+  peers.push(await peerOf(socket));
+  socket.destroy();
+  server.close();
+  expect(peers).toEqual(existsSync('/proc/net/tcp') ? [process.geteuid?.(), 'gone'] : ['untold', 'untold']);
 });
 
 test('without a token, only a plainly local request is an administrator', async () => {

@@ -14,6 +14,8 @@ const found = (level: string, text: string) => ({ level, text: expect.stringCont
 test.each([
   [{ admin_token, host: '0.0.0.0' }, found('ok', 'is set')],
   [{ host: '0.0.0.0' }, found('warning', 'administration is closed')],
+  [{ tokens: [{ name: 'ci', token: admin_token, role: 'read' }] }, found('warning', 'role admin')],
+  [{ admin_token, tokens: [{ name: 'ci', token: 'x', role: 'read' }] }, found('warning', 'ci is short')],
   [{ admin_token: 'short' }, found('warning', 'openssl rand')],
   [{ admin_token: 'short', host: '0.0.0.0' }, found('danger', 'openssl rand')],
   [{ admin_token: 'short', trust_proxy: 1 }, found('danger', 'openssl rand')],

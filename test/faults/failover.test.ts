@@ -1,4 +1,6 @@
+import { rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { freePort, tempDir } from '../support/net.ts';
 import { hasRedis, startRedis, waitFor } from '../support/redis.ts';
 import { startService } from '../support/service.ts';
 
@@ -40,4 +42,37 @@ test.skipIf(!hasRedis)('db_failover chooses what is served while Redis is away',
     expect(await control.get(path)).toMatchObject({ status: 503, headers: { 'retry-after': '1' } });
   }
   expect((await control.get('/dashboard')).text).toContain('The store cannot be reached');
+});
+
+test('with the store down since the start, no call for every experiment says that there is none', async () => {
+  const service = await startService({ redis_url: `redis://127.0.0.1:${await freePort()}` });
+  expect(await service.send('POST', '/ofrep/v1/evaluate/flags', { context: { targetingKey: '1' } })).toMatchObject({
+    status: 503,
+    body: { errorCode: 'GENERAL', errorDetails: 'redis is not available' },
+  });
+  for (const path of [
+    '/participate/batch?client_id=1&url=/',
+    '/api/experiments',
+    '/experiments.json',
+    '/api/unused-experiments',
+    '/api/clients/1',
+  ])
+    expect((await service.get(path)).status, path).toBe(503);
+});
+
+test('an outage of the embedded store is not blamed on Redis', async () => {
+  const data_dir = tempDir();
+  const service = await startService({ data_dir });
+  await service.create({ name: 'e' });
+  rmSync(data_dir, { recursive: true });
+  await waitFor(async () => (await service.get('/_status')).status === 500);
+  for (const answer of [await service.get('/_status'), await service.track('1')])
+    expect(answer.body.message).toBe('sqlite is not available');
+});
+
+test.skipIf(!hasRedis)('the dashboard warns of eviction, and only those who are admitted', async () => {
+  const redis = await startRedis(['maxmemory 100mb', 'maxmemory-policy allkeys-lru']);
+  const service = await startService({ redis_url: redis.url, admin_token: 'token' });
+  await expect.poll(async () => (await service.get('/dashboard')).text).toContain('allkeys-lru');
+  expect((await service.get('/dashboard/sign-in', {}, { authorization: undefined })).text).not.toContain('allkeys-lru');
 });

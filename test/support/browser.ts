@@ -15,7 +15,7 @@ let browser: Promise<Browser> | undefined;
 export async function openPage(options: BrowserContextOptions = {}) {
   browser ??= chromium.launch({
     executablePath,
-    args: ['--disable-quic', '--disable-gpu'],
+    args: ['--disable-quic', '--disable-gpu', '--no-proxy-server', '--host-resolver-rules=MAP *.test 127.0.0.1'],
     ignoreDefaultArgs: ['--disable-back-forward-cache'],
   });
   const context = await (await browser).newContext(options);

@@ -1,22 +1,25 @@
 import type { Settings } from '../../config/settings.ts';
+import { describeWeakTokens } from '../../config/tokens.ts';
 import { isLoopbackHost } from '../../visitors/address.ts';
 import { danger, type Finding, ok, warning } from './finding.ts';
 
-const SHORTEST_GOOD_TOKEN = 16;
-const MAKE_TOKEN = 'Set admin_token to the output of: openssl rand -hex 24';
+const MAKE_TOKEN = 'the output of: openssl rand -hex 24';
 
 function isReachable({ host, trust_proxy }: Settings): boolean {
   return !isLoopbackHost(host) || trust_proxy !== undefined;
 }
 
 export function checkToken(settings: Settings): Finding {
-  const { admin_token } = settings;
-  if (admin_token === undefined) {
+  const { tokens } = settings;
+  if (tokens.length === 0) {
     const effect = isReachable(settings) ? 'administration is closed' : 'at most this machine may administer';
-    return warning(`There is no token, so ${effect}. ${MAKE_TOKEN}`);
+    return warning(`There is no token, so ${effect}. Set admin_token to ${MAKE_TOKEN}`);
   }
-  if (admin_token.length >= SHORTEST_GOOD_TOKEN) return ok('admin_token is set.');
-  return (isReachable(settings) ? danger : warning)(`admin_token is short enough to guess. ${MAKE_TOKEN}`);
+  const weak = describeWeakTokens(tokens);
+  if (weak) return (isReachable(settings) ? danger : warning)(`${weak}. Use ${MAKE_TOKEN}`);
+  return tokens.some(({ role }) => role === 'admin')
+    ? ok('An admin token is set.')
+    : warning(`No token has the role admin, so nobody can change an experiment. Set admin_token to ${MAKE_TOKEN}`);
 }
 
 export function checkProxies({ host, trust_proxy }: Settings): Finding {

@@ -4,7 +4,7 @@ import { bucketOf, edgeOf } from '../../statistics/buckets.ts';
 import { range, sum } from '../../support/collections.ts';
 import { Card, Table } from '../components.tsx';
 import { Input } from '../controls.tsx';
-import { type Element, useLinks } from '../layout.tsx';
+import { AdminOnly, type Element, useLinks } from '../layout.tsx';
 import type { ResultProps } from './comparison.tsx';
 import type { Attempt } from './manage.tsx';
 
@@ -73,20 +73,22 @@ export function HistogramCard({
         )}
       </svg>
       {experiment.state !== 'archived' && (
-        <form
-          class="filters"
-          method="post"
-          action={`${links.experiment(experiment.name, '/cap', { goal: goal.name })}#cap`}
-        >
-          <input type="hidden" name="goal" value={goal.name} />
-          <Input
-            name="cap"
-            label="Cap: auto, a round number such as 200, or empty for none"
-            value={attempt?.typed.get('cap') ?? String(goal.cap ?? '')}
-            errors={attempt?.errors.map(({ message }) => ({ path: 'cap', message }))}
-          />
-          <button type="submit">Set the cap</button>
-        </form>
+        <AdminOnly>
+          <form
+            class="filters"
+            method="post"
+            action={`${links.experiment(experiment.name, '/cap', { goal: goal.name })}#cap`}
+          >
+            <input type="hidden" name="goal" value={goal.name} />
+            <Input
+              name="cap"
+              label="Cap: auto, a round number such as 200, or empty for none"
+              value={attempt?.typed.get('cap') ?? String(goal.cap ?? '')}
+              errors={attempt?.errors.map(({ message }) => ({ path: 'cap', message }))}
+            />
+            <button type="submit">Set the cap</button>
+          </form>
+        </AdminOnly>
       )}
       <details>
         <summary>Clients with each total</summary>

@@ -44,12 +44,13 @@ export function HistoryCard({ experiment: { stored, calendar } }: { experiment: 
   return (
     <Card title="History">
       <ol class="history">
-        {stored.history.toReversed().map(({ at, action, changes = {}, automatic, figures }) => (
+        {stored.history.toReversed().map(({ at, action, changes = {}, automatic, by, figures }) => (
           <li>
             <time datetime={at}>{calendar.minuteOf(at)}</time>
             <div>
               {ACTION_LABELS[action]}
               {automatic && ' (automatic)'}
+              {by && by !== 'local' && ` by ${by}`}
               {figures && <small>{describeFigures(figures)}</small>}
               {Object.entries(changes).map(([field, change]) => (
                 <small>

@@ -11,7 +11,7 @@ import { scoreboardOf } from '../../results/scoreboard.ts';
 import type { Summarize } from '../../results/summary.ts';
 import { Heading, Message, StateBadge } from '../components.tsx';
 import { asOptions, PERIOD_OPTIONS, PostButton, Select } from '../controls.tsx';
-import { type Element, type Page, useLinks } from '../layout.tsx';
+import { AdminOnly, type Element, type Page, useLinks } from '../layout.tsx';
 import { ComparisonCard, PlacedApartCard } from './comparison.tsx';
 import { HistogramCard } from './histogram.tsx';
 import { HistoryCard } from './history.tsx';
@@ -126,7 +126,9 @@ export async function experimentPage(
   const content = (
     <>
       <Heading title={name} badge={<StateBadge state={state} />} lead={definition.description}>
-        <Actions experiment={experiment} />
+        <AdminOnly>
+          <Actions experiment={experiment} />
+        </AdminOnly>
       </Heading>
       {query.saved && <Message tone="good">Saved.</Message>}
       {stored.winner !== undefined && (
@@ -148,12 +150,14 @@ export async function experimentPage(
       <LiftCard experiment={experiment} report={report} />
       <TrendCard {...results} />
       <div class="columns">
-        <ManageCard
-          experiment={experiment}
-          fraction={fraction}
-          suggested={report.verdict.alternative}
-          attempt={attempt?.typed.has('cap') ? undefined : attempt}
-        />
+        <AdminOnly>
+          <ManageCard
+            experiment={experiment}
+            fraction={fraction}
+            suggested={report.verdict.alternative}
+            attempt={attempt?.typed.has('cap') ? undefined : attempt}
+          />
+        </AdminOnly>
         <SetupCard experiment={experiment} origin={origin} typedPage={query.page} />
       </div>
       <HistoryCard experiment={experiment} />

@@ -3,7 +3,7 @@ import type { Definition } from '../../experiments/definition/definition.ts';
 import { capping, patchDefinition, switchingOff } from '../../experiments/definition/patch.ts';
 import type { Edit } from '../../experiments/lifecycle.ts';
 import { COMMANDS, type Transition, toReset, toWinner } from '../../experiments/transitions.ts';
-import { nameIn, originOf } from '../../http/request.ts';
+import { authorOf, nameIn, originOf } from '../../http/request.ts';
 import { Refusal } from '../../support/errors.ts';
 import { plural } from '../../support/text.ts';
 import { Checkbox } from '../controls.tsx';
@@ -32,7 +32,7 @@ export function experimentRoutes(pages: Pages, parts: ExperimentParts): Hono {
   const app = new Hono().basePath('/dashboard/experiments/:name');
 
   async function move(c: Context, transition: Transition): Promise<Response> {
-    return c.redirect(links.experiment((await lifecycle.move(nameIn(c), transition)).name), 303);
+    return c.redirect(links.experiment((await lifecycle.move(nameIn(c), transition, authorOf(c))).name), 303);
   }
 
   /** Makes the edit that one of the page's own forms asks for, or shows the page again with what was wrong. */
@@ -44,7 +44,7 @@ export function experimentRoutes(pages: Pages, parts: ExperimentParts): Hono {
     const typed = await readForm(c);
     const { name, definition } = await lifecycle.get(nameIn(c));
     try {
-      await lifecycle.edit(name, editOf(typed, definition));
+      await lifecycle.edit(name, { ...editOf(typed, definition), by: authorOf(c) });
       return c.redirect(`${links.experiment(name, '', { goal: query.goal, saved: '1' })}#`, 303);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
@@ -54,7 +54,7 @@ export function experimentRoutes(pages: Pages, parts: ExperimentParts): Hono {
     }
   }
 
-  app.get('/', pages.describe({ query: pageQuery }), async (c) =>
+  app.get('/', pages.describe({ access: 'read', query: pageQuery }), async (c) =>
     pages.render(c, await experimentPage(parts, c, c.req.valid('query'), originOf(c, links.basePath))),
   );
   for (const [action, [verb, describe]] of Object.entries(CONSEQUENCES)) {
@@ -89,6 +89,7 @@ export function experimentRoutes(pages: Pages, parts: ExperimentParts): Hono {
   app.post('/off', pages.describe(), async (c) => {
     const alternative = (await readForm(c)).get('alternative') ?? '';
     const { name } = await lifecycle.edit(nameIn(c), {
+      by: authorOf(c),
       fields: {},
       apply: (current) => switchingOff(current, alternative),
     });

@@ -8,7 +8,7 @@ import { sum } from '../../support/collections.ts';
 import { plural } from '../../support/text.ts';
 import { isOpen, Progress, verdictLabel } from '../components.tsx';
 import { PostButton } from '../controls.tsx';
-import { type Element, useLinks } from '../layout.tsx';
+import { AdminOnly, type Element, useLinks } from '../layout.tsx';
 import type { Links } from '../links.ts';
 
 interface Props {
@@ -137,7 +137,9 @@ export function VerdictCard(props: Props): Element {
           <span>
             <strong>Next:</strong> {advice}
           </span>
-          <div class="actions">{controls}</div>
+          <AdminOnly>
+            <div class="actions">{controls}</div>
+          </AdminOnly>
         </div>
       )}
     </section>

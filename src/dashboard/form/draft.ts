@@ -92,6 +92,7 @@ export function draftOf(definition: Definition): Draft {
       guardrail: toPercent(goal.guardrail),
       cap: String(goal.cap ?? ''),
       window_days: String(goal.window_days ?? ''),
+      server_only: goal.server_only ? 'true' : '',
     })),
     audience: Object.entries(audience).map(([kind, words]) => ({ kind, words: words.join(', ') })),
   };
@@ -188,17 +189,20 @@ export function fieldsOf({ values, alternatives, goals, audience }: Draft): {
         changes: changes.length > 0 || hadChanges === 'true' ? changes.map(changeOf) : null,
       }),
     ),
-    goals: goals.map(({ name, type, format, direction, include, exclude, guardrail, cap, window_days }, index) => ({
-      name,
-      type,
-      format,
-      direction,
-      include: split(include, ','),
-      exclude: split(exclude, ','),
-      guardrail: read(`goals.${index}.guardrail`, guardrail, (text) => fromRelative(text, 99.99)),
-      cap: cap?.trim() || null,
-      window_days: window_days?.trim() || null,
-    })),
+    goals: goals.map(
+      ({ name, type, format, direction, include, exclude, guardrail, cap, window_days, server_only }, index) => ({
+        name,
+        type,
+        format,
+        direction,
+        include: split(include, ','),
+        exclude: split(exclude, ','),
+        guardrail: read(`goals.${index}.guardrail`, guardrail, (text) => fromRelative(text, 99.99)),
+        cap: cap?.trim() || null,
+        window_days: window_days?.trim() || null,
+        server_only: server_only === 'true' || null,
+      }),
+    ),
     audience: conditions.length > 0 ? Object.fromEntries(conditions) : null,
   };
   return { fields, errors };

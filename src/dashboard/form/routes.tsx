@@ -3,8 +3,8 @@ import { type Context, Hono } from 'hono';
 import type { Definition } from '../../experiments/definition/definition.ts';
 import { replaceFields } from '../../experiments/definition/patch.ts';
 import type { Lifecycle } from '../../experiments/lifecycle.ts';
-import { provenanceOf } from '../../http/guard.ts';
-import { nameIn } from '../../http/request.ts';
+import { provenanceOf } from '../../http/provenance.ts';
+import { authorOf, nameIn } from '../../http/request.ts';
 import { invalidFields, Refusal } from '../../support/errors.ts';
 import type { JsonObject } from '../../support/json.ts';
 import { capitalize } from '../../support/text.ts';
@@ -51,13 +51,14 @@ function digestsShown(definition: Definition): URLSearchParams {
 
 export function formRoutes(pages: Pages, lifecycle: Lifecycle, report: (error: unknown) => void): Hono {
   /** Saves only the fields that the user changed, and refuses once if somebody else has changed one of them too. */
-  async function saveEdit(name: string, draft: Draft, fields: JsonObject): Promise<void> {
+  async function saveEdit(name: string, draft: Draft, fields: JsonObject, by: string | undefined): Promise<void> {
     const seen = new URLSearchParams(draft.values.seen);
     const changed = [...digestsOf(fields)]
       .filter(([field, digest]) => seen.get(field) !== digest)
       .map(([field]) => field);
     await lifecycle.edit(name, {
       fields: Object.fromEntries(changed.map((field) => [field, fields[field]])),
+      by,
       apply(current, edits) {
         const stored = digestsShown(current);
         const contested = changed.filter((field) => stored.get(field) !== seen.get(field));
@@ -84,8 +85,8 @@ export function formRoutes(pages: Pages, lifecycle: Lifecycle, report: (error: u
     try {
       const { fields, errors } = fieldsOf(draft);
       if (errors.length > 0) throw invalidFields(errors);
-      const name = editing ?? (await lifecycle.define(fields)).name;
-      if (editing !== undefined) await saveEdit(name, draft, fields);
+      const name = editing ?? (await lifecycle.define(fields, authorOf(c))).name;
+      if (editing !== undefined) await saveEdit(name, draft, fields, authorOf(c));
       return c.redirect(`${pages.links.experiment(name, '', { saved: '1' })}#`, 303);
     } catch (error) {
       if (!(error instanceof Refusal)) report(error);

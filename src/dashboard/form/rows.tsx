@@ -135,6 +135,7 @@ export function GoalRow({ row, path, errors }: RowProps<Row>): Element {
         <Input {...field('cap')} label="Cap" hint="For values: auto, or a number such as 200." />
         <Input {...field('window_days')} label="Window (days)" numeric hint="Later events are not counted." />
       </div>
+      <Checkbox {...field('server_only')} label="Only from my server, with a token" />
       <ErrorText errors={ownErrors(errors, path)} />
     </div>
   );

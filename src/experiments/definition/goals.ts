@@ -3,7 +3,18 @@ import { bucketOf, edgeOf, LARGEST_CAP, SMALLEST_CAP } from '../../statistics/bu
 import { firstRepeat } from '../../support/collections.ts';
 import { isObject } from '../../support/json.ts';
 import { LIMITS } from '../../support/limits.ts';
-import { fields, inForms, integerIn, listOf, parsePart, report, share, toNumber, word } from '../../support/schemas.ts';
+import {
+  boolean,
+  fields,
+  inForms,
+  integerIn,
+  listOf,
+  parsePart,
+  report,
+  share,
+  toNumber,
+  word,
+} from '../../support/schemas.ts';
 import { fold, quote } from '../../support/text.ts';
 import { nameSchema } from './names.ts';
 
@@ -42,6 +53,7 @@ const detailedSchema = fields({
   window_days: integerIn(0, 3650)
     .optional()
     .describe('Events more days than this after the day of entry are not counted.'),
+  server_only: boolean.optional().describe('It is taken only with an admin or events token.'),
 });
 
 export type Goal = z.output<typeof detailedSchema>;
@@ -76,11 +88,12 @@ export const goalsSchema: z.ZodType<Goal[]> = listOf(goalSchema, LIMITS.declared
     if (fault) report({ issues }, fault, [index]);
     if (goal.cap !== undefined && goal.type === 'conversion')
       report({ issues }, 'needs a goal with values; set its type to sum, average or per-visitor', [index, 'cap']);
-    if (goal.window_days !== undefined && isDerived(goal))
-      report({ issues }, 'an include/exclude goal has no events; give the window to the goals that it is made of', [
-        index,
-        'window_days',
-      ]);
+    for (const field of ['window_days', 'server_only'] as const)
+      if (goal[field] !== undefined && goal[field] !== false && isDerived(goal))
+        report({ issues }, 'an include/exclude goal has no events; set this on the goals that it is made of', [
+          index,
+          field,
+        ]);
   });
 });
 

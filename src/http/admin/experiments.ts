@@ -13,8 +13,8 @@ import { deleteUnusedExperiments, listExperiments, unusedExperiments } from '../
 import { type Summarize, summarySchema } from '../../results/summary.ts';
 import { boolean, fields, foldKeys, integerIn, jsonSchemaOf, parseOrRefuse, word } from '../../support/schemas.ts';
 import { ok, okSchema } from '../replies.ts';
-import { nameIn } from '../request.ts';
-import { admin } from '../route.ts';
+import { authorOf, nameIn } from '../request.ts';
+import { admin, reader } from '../route.ts';
 
 const summaryReply = summarySchema.extend({ status: z.literal('ok'), warnings: z.array(z.string()) });
 const namesReply = okSchema({ experiments: z.array(z.string()) });
@@ -46,6 +46,7 @@ const historyReply = okSchema({
       at: z.string(),
       action: z.enum(ACTIONS),
       changes: z.record(z.string(), changeSchema).optional(),
+      by: z.string().optional().describe('The name of the token that did it.'),
       automatic: z.boolean().optional().describe('The service did it by itself.'),
       figures: z.record(z.string(), z.unknown()).optional().describe('The results that caused it.'),
     }),
@@ -73,7 +74,8 @@ export function experimentRoutes(catalog: Catalog, lifecycle: Lifecycle, summari
     return ok(c, { ...(await summarize(experiment)), warnings: warningsFor(experiment.definition) });
   }
   const read = async (c: Context): Promise<Response> => show(c, await lifecycle.get(nameIn(c)));
-  const move = async (c: Context, to: Transition): Promise<Response> => show(c, await lifecycle.move(nameIn(c), to));
+  const move = async (c: Context, to: Transition): Promise<Response> =>
+    show(c, await lifecycle.move(nameIn(c), to, authorOf(c)));
   const reading = { summary: 'Read an experiment, with its totals', reply: summaryReply };
 
   app.post(
@@ -86,12 +88,12 @@ export function experimentRoutes(catalog: Catalog, lifecycle: Lifecycle, summari
       reply: summaryReply,
       example: `-d '{"name": "hero", "alternatives": ["plain", "bold"]}'`,
     }),
-    async (c) => show(c, await lifecycle.define({ ...c.req.valid('query'), ...c.req.valid('json') })),
+    async (c) => show(c, await lifecycle.define({ ...c.req.valid('query'), ...c.req.valid('json') }, authorOf(c))),
   );
-  app.get('/experiments/:name', admin({ name: 'experiment_details', ...reading }), read);
+  app.get('/experiments/:name', reader({ name: 'experiment_details', ...reading }), read);
   app.get(
     '/api/experiments',
-    admin({
+    reader({
       name: 'list_experiments',
       summary: 'List experiments, newest first',
       query: listQuery,
@@ -99,7 +101,7 @@ export function experimentRoutes(catalog: Catalog, lifecycle: Lifecycle, summari
     }),
     async (c) => ok(c, await listExperiments(catalog, summarize, c.req.valid('query'))),
   );
-  app.get('/api/experiments/:name', admin({ name: 'read_experiment', ...reading }), read);
+  app.get('/api/experiments/:name', reader({ name: 'read_experiment', ...reading }), read);
   app.patch(
     '/api/experiments/:name',
     admin({
@@ -111,7 +113,7 @@ export function experimentRoutes(catalog: Catalog, lifecycle: Lifecycle, summari
     async (c) => {
       const fields = writtenFields(c.req.valid('json'));
       const revision = parseOrRefuse(revisionField, c.req.valid('json')).revision ?? undefined;
-      return show(c, await lifecycle.edit(nameIn(c), { fields, apply: patchDefinition, revision }));
+      return show(c, await lifecycle.edit(nameIn(c), { fields, apply: patchDefinition, revision, by: authorOf(c) }));
     },
   );
   app.delete(
@@ -148,13 +150,13 @@ export function experimentRoutes(catalog: Catalog, lifecycle: Lifecycle, summari
   );
   app.get(
     '/api/experiments/:name/history',
-    admin({ name: 'history', summary: 'What changed, and when, oldest first', reply: historyReply }),
+    reader({ name: 'history', summary: 'What changed, and when, oldest first', reply: historyReply }),
     async (c) => ok(c, { history: (await lifecycle.get(nameIn(c))).stored.history }),
   );
   const unused = 'the experiments that /participate created and nobody uses';
   app.get(
     '/api/unused-experiments',
-    admin({ name: 'list_unused', summary: `List ${unused}`, reply: namesReply }),
+    reader({ name: 'list_unused', summary: `List ${unused}`, reply: namesReply }),
     async (c) => ok(c, { experiments: await unusedExperiments(catalog) }),
   );
   app.delete(

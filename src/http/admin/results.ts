@@ -16,7 +16,7 @@ import { word } from '../../support/schemas.ts';
 import { fold } from '../../support/text.ts';
 import { ok, okSchema } from '../replies.ts';
 import { nameIn } from '../request.ts';
-import { admin } from '../route.ts';
+import { reader } from '../route.ts';
 
 const goal = z
   .string()
@@ -52,7 +52,7 @@ export function resultRoutes(parts: CountSources & { catalog: Catalog; summarize
   const app = new Hono();
   app.get(
     '/api/experiments/:name/results',
-    admin({
+    reader({
       name: 'results',
       summary: 'Counts, comparisons and the verdict',
       query: reportQuery,
@@ -62,7 +62,7 @@ export function resultRoutes(parts: CountSources & { catalog: Catalog; summarize
   );
   app.get(
     '/api/experiments/:name/scoreboard',
-    admin({
+    reader({
       name: 'scoreboard',
       summary: 'Every goal against every alternative',
       query: { population: reportQuery.population },
@@ -72,7 +72,7 @@ export function resultRoutes(parts: CountSources & { catalog: Catalog; summarize
   );
   app.get(
     '/api/experiments/:name/export.csv',
-    admin({ name: 'export_csv', summary: 'The results, for a spreadsheet', query: reportQuery, reply: 'text/csv' }),
+    reader({ name: 'export_csv', summary: 'The results, for a spreadsheet', query: reportQuery, reply: 'text/csv' }),
     async (c) => {
       const query = c.req.valid('query');
       const report = await reportOn(await lifecycle.get(nameIn(c)), query);
@@ -83,7 +83,7 @@ export function resultRoutes(parts: CountSources & { catalog: Catalog; summarize
   );
   app.get(
     '/api/count',
-    admin({
+    reader({
       name: 'count',
       summary: 'Clients, events and value of a goal, site-wide or in one experiment',
       query: countQuery,
@@ -93,7 +93,7 @@ export function resultRoutes(parts: CountSources & { catalog: Catalog; summarize
   );
   app.get(
     '/api/sample-size',
-    admin({
+    reader({
       name: 'sample_size',
       summary: 'How many participants a test needs',
       query: sizingQuery,
@@ -103,7 +103,7 @@ export function resultRoutes(parts: CountSources & { catalog: Catalog; summarize
   );
   app.get(
     '/experiments.json',
-    admin({
+    reader({
       name: 'sixpack_experiments',
       summary: "Sixpack's read API: every experiment",
       query: sixpackQuery,
@@ -119,7 +119,7 @@ export function resultRoutes(parts: CountSources & { catalog: Catalog; summarize
   );
   app.get(
     '/experiments/:name{[^/]+\\.json}',
-    admin({
+    reader({
       name: 'sixpack_experiment',
       summary: "Sixpack's read API: one experiment",
       query: sixpackQuery,

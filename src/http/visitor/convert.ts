@@ -1,9 +1,10 @@
-import { Hono } from 'hono';
+import { type Context, Hono } from 'hono';
 import type { z } from 'zod';
 import { PLAIN } from '../../experiments/goal-book.ts';
 import type { Converter } from '../../participation/converter.ts';
 import type { Track } from '../../participation/tracker.ts';
 import type { GoalEvent } from '../../participation/visit.ts';
+import type { Guard } from '../guard.ts';
 import { ok } from '../replies.ts';
 import type { VisitOf } from './input.ts';
 import { visitor } from './route.ts';
@@ -12,11 +13,17 @@ import { convertReply, convertSchema, trackReply, trackSchema } from './schemas.
 const EXCLUDED = { excluded: 'true' };
 const PIXEL = Buffer.from('R0lGODlhAQABAIAAAAAAAP///yH5BAEAAAAALAAAAAABAAEAAAICRAEAOw==', 'base64');
 
-function eventOf({ kpi, goal, value, event_id }: z.output<typeof trackSchema>, reset?: boolean): GoalEvent {
-  return { goal: kpi ?? goal ?? PLAIN, value, eventId: event_id, reset };
-}
+export function goalRoutes(visitOf: VisitOf, guard: Guard, converter: Converter, track: Track): Hono {
+  function eventOf(
+    c: Context,
+    { kpi, goal, value, event_id }: z.output<typeof trackSchema>,
+    reset?: boolean,
+  ): GoalEvent {
+    let isTrusted: boolean | undefined;
+    const check = (): boolean => (isTrusted ??= guard.maySendEvents(c));
+    return { goal: kpi ?? goal ?? PLAIN, value, eventId: event_id, reset, isTrusted: check };
+  }
 
-export function goalRoutes(visitOf: VisitOf, converter: Converter, track: Track): Hono {
   const app = new Hono();
   app.on(
     ['GET', 'POST'],
@@ -30,7 +37,7 @@ export function goalRoutes(visitOf: VisitOf, converter: Converter, track: Track)
       const parameters = c.req.valid('query');
       const visit = visitOf(c, parameters);
       if (visit.visitor.unwanted) return ok(c, EXCLUDED);
-      const event = eventOf(parameters, parameters.reset);
+      const event = eventOf(c, parameters, parameters.reset);
       const { alternative, reason } = await converter.convert(parameters.experiment, visit, event);
       return ok(c, {
         alternative: { name: alternative },
@@ -50,7 +57,7 @@ export function goalRoutes(visitOf: VisitOf, converter: Converter, track: Track)
     }),
     async (c) => {
       const visit = visitOf(c, c.req.valid('query'));
-      const experiments = await track(visit, eventOf(c.req.valid('query')));
+      const experiments = await track(visit, eventOf(c, c.req.valid('query')));
       return ok(c, { experiments, ...(visit.visitor.unwanted && EXCLUDED) });
     },
   );
@@ -63,7 +70,7 @@ export function goalRoutes(visitOf: VisitOf, converter: Converter, track: Track)
       reply: 'image/gif',
     }),
     async (c) => {
-      await track(visitOf(c, c.req.valid('query')), eventOf(c.req.valid('query')), true);
+      await track(visitOf(c, c.req.valid('query')), eventOf(c, c.req.valid('query')), true);
       return c.body(PIXEL, 200, { 'Content-Type': 'image/gif', 'Cross-Origin-Resource-Policy': 'cross-origin' });
     },
   );

@@ -125,6 +125,7 @@ export function ofrepRoutes(visitOf: VisitOf, catalog: Catalog, participate: Par
     }),
     async (c) => {
       const visit = await readVisit(c, c.req.valid('json'), true);
+      catalog.refuseUnlessLoaded();
       // Anybody may ask, so a draft's name is not given away.
       const names = catalog
         .all()

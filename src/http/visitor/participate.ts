@@ -10,7 +10,7 @@ import type { Visit } from '../../participation/visit.ts';
 import { within } from '../../support/async.ts';
 import { at, remembered } from '../../support/collections.ts';
 import { invalidField, Refusal, StoreUnavailable } from '../../support/errors.ts';
-import { STORE_UNAVAILABLE, sendJson } from '../replies.ts';
+import { outageMessage, sendJson } from '../replies.ts';
 import { missingArguments, type VisitOf } from './input.ts';
 import { visitor } from './route.ts';
 import { batchReply, batchSchema, participateReply, participateSchema } from './schemas.ts';
@@ -57,7 +57,7 @@ function batchMember(assignment: Assignment): string {
 }
 
 interface Parts {
-  settings: Pick<Settings, 'db_failover'>;
+  settings: Pick<Settings, 'db_failover' | 'redis'>;
   catalog: Catalog;
   participate: Participate;
   pixel: Pixel;
@@ -74,7 +74,10 @@ export function participateRoutes(visitOf: VisitOf, { settings, catalog, partici
   function failedMember(name: string, error: unknown): string {
     const isOutage = error instanceof StoreUnavailable && settings.db_failover !== false;
     if (!isOutage && !(error instanceof Refusal)) throw error;
-    return JSON.stringify({ experiment: name, error: error instanceof Refusal ? error.message : STORE_UNAVAILABLE });
+    return JSON.stringify({
+      experiment: name,
+      error: error instanceof Refusal ? error.message : outageMessage(settings),
+    });
   }
 
   const app = new Hono();
@@ -113,6 +116,7 @@ export function participateRoutes(visitOf: VisitOf, { settings, catalog, partici
     async (c) => {
       const { experiment: listed, url, force, record_force: recordForce } = c.req.valid('query');
       if (!listed && !url) throw missingArguments(['experiment', 'url']);
+      if (!listed) catalog.refuseUnlessLoaded();
       const visit = visitOf(c, c.req.valid('query'));
       const names = new Set([...(listed ?? []), ...(url ? experimentsOn(catalog, url) : [])]);
       const confirming = tryToConfirm(visit);
