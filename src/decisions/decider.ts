@@ -74,7 +74,7 @@ export class Decider {
   /** Resolves to whether there was a step to take. */
   async #step(experiment: Experiment): Promise<boolean> {
     const { stored, definition, alternatives, off } = experiment;
-    const { decided, harmed = [], wasOff = [] } = stored.milestones ?? {};
+    const { decided, harmed = [], switchedOff = [] } = stored.milestones ?? {};
     const inference = await infer(experiment);
     const isPartlyCapped = [inference, ...inference.guardrails].some((each) => each.isPartlyCapped);
     if (isPartlyCapped && (await hasUnbucketedRecords(experiment.ledger))) return false;
@@ -83,7 +83,7 @@ export class Decider {
       const figures = off[index] ? undefined : harmFigures(experiment, inference, index);
       if (!figures) continue;
       if (!harmed.includes(name)) return this.#announce(experiment, 'harmed', { harmed: [...harmed, name] }, figures);
-      if (definition.on_harm !== 'switch-off' || wasOff.includes(name)) continue;
+      if (definition.on_harm !== 'switch-off' || switchedOff.includes(name)) continue;
       await this.lifecycle.act(experiment, withOff(stored, name), { action: 'switched-off', figures });
       return true;
     }

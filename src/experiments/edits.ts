@@ -31,16 +31,17 @@ function redefinedGoal(
   })?.name;
 }
 
-function withOffNoted(stored: StoredExperiment): StoredExperiment {
-  const { milestones = {}, definition } = stored;
-  const off = definition.alternatives.items.filter((item) => item.off).map(({ name }) => name);
-  if (off.length === 0) return stored;
-  return { ...stored, milestones: { ...milestones, wasOff: [...new Set([...(milestones.wasOff ?? []), ...off])] } };
+function withMilestone(stored: StoredExperiment, kind: 'wasOff' | 'switchedOff', names: string[]): StoredExperiment {
+  if (names.length === 0) return stored;
+  const { milestones = {} } = stored;
+  return { ...stored, milestones: { ...milestones, [kind]: [...new Set([...(milestones[kind] ?? []), ...names])] } };
 }
 
+/** The experiment once the service has switched an alternative off. */
 export function withOff(stored: StoredExperiment, alternative: string): StoredExperiment {
   const definition = switchingOff(stored.definition, alternative);
-  return withOffNoted({ ...stored, definition, periods: periodsWith(stored.periods, definition) });
+  const next = { ...stored, definition, periods: periodsWith(stored.periods, definition) };
+  return withMilestone(withMilestone(next, 'wasOff', [alternative]), 'switchedOff', [alternative]);
 }
 
 export async function participantsOf({ ledger }: Experiment): Promise<number> {
@@ -100,5 +101,8 @@ export async function redefine(
   const isRewritten = before.alternatives.items.some(
     ({ changes = [] }, index) => !isDeepStrictEqual(changes, definition.alternatives.items[index]?.changes ?? []),
   );
-  return { ...withOffNoted(next), ...(isRewritten && { rewrittenAt: new Date().toISOString() }) };
+  const stranded = definition.alternatives.items
+    .filter(({ off }, index) => off && counted.some(({ alternative }) => alternative === index))
+    .map(({ name }) => name);
+  return { ...withMilestone(next, 'wasOff', stranded), ...(isRewritten && { rewrittenAt: new Date().toISOString() }) };
 }

@@ -40,7 +40,9 @@ export interface Milestones {
   decided?: boolean;
   shipped?: boolean;
   harmed?: string[];
-  /** Those that have been off while there were participants, and so have missed conversions. */
+  /** By the service itself. One that is switched on again stays on. */
+  switchedOff?: string[];
+  /** Those that have been off while they had participants, and so have missed conversions. */
   wasOff?: string[];
 }
 

@@ -121,3 +121,19 @@ test('an experiment that asks for nothing is announced, and left as it was', asy
     { type: 'experiment.decided', data: { experiment: 'e', verdict: { alternative: 'a' } } },
   ]);
 });
+
+test('an alternative that was once off by hand is still switched off for harm', async () => {
+  const service = await startService();
+  const withB = (off: boolean) => ({ alternatives: ['a', { name: 'b', off }] });
+  await service.create({ name: 'e', on_harm: 'switch-off', ...withB(true) });
+  await fill(service, 'e', { a: [5, 0] });
+  await service.ok(service.patch('e', { description: 'b has no participants to lose' }));
+  await service.ok(service.patch('e', withB(false)));
+  expect((await service.results('e')).warnings).toEqual([]);
+
+  await fill(service, 'e', { a: [5, 0], b: [5, 0] });
+  for (const off of [true, false]) await service.ok(service.patch('e', withB(off)));
+  await fill(service, 'e', { a: [300, 120], b: [300, 30] });
+  await service.core.decider.review('e');
+  expect(await service.summary('e')).toMatchObject(withB(true));
+});
