@@ -37,7 +37,7 @@ function remainingOf(
     const missing = weight * (1 / progressOf(comparisons[index], alternatives.length) - 1);
     return missing * (1 / at(shares, 0) + 1 / at(shares, index));
   });
-  return remaining.every(Number.isFinite) ? Math.ceil(Math.max(0, ...remaining)) : undefined;
+  return remaining.length > 0 && remaining.every(Number.isFinite) ? Math.ceil(Math.max(0, ...remaining)) : undefined;
 }
 
 /** Over the last seven whole days, or as many as the run has had. On its first day, today's. */

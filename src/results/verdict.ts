@@ -67,7 +67,7 @@ function describeOpen({ comparisons, decision, off, names }: Evidence): string {
 }
 
 function describeDecision(evidence: Evidence): string {
-  const { decision, smallestLift, names } = evidence;
+  const { decision, smallestLift, names, off } = evidence;
   const worthwhile = `the ${formatPlanned(smallestLift ?? 0)} improvement that is worth having`;
   switch (decision.state) {
     case 'not-enough-data':
@@ -77,9 +77,11 @@ function describeDecision(evidence: Evidence): string {
     case 'harmful':
       return 'No alternative is both better and harmless';
     case 'not-worth-it':
-      return `${names.length > 2 ? 'Every alternative' : `“${names[1]}”`} falls short of ${worthwhile}`;
+      return `${names.length > 2 ? `Every alternative${off.includes(true) && off.includes(false, 1) ? ' that is on' : ''}` : `“${names[1]}”`} falls short of ${worthwhile}`;
     case 'inconclusive':
-      return `The plan has ended without showing ${worthwhile}, or ruling it out`;
+      return decision.progress < 1
+        ? 'The test has ended before its plan, since no undecided alternative gets new participants'
+        : `The plan has ended without showing ${worthwhile}, or ruling it out`;
     case 'no-difference-yet':
       return `No alternative has been shown to be the best so far${describeOpen(evidence)}`;
   }

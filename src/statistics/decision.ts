@@ -75,5 +75,7 @@ export function decide({ comparisons, metric, smallestLift, shares, off, harmed 
   if (smallestLift === undefined) return say('no-difference-yet');
   if (field.every((index) => outcomes[index] === 'worse' || outcomes[index] === 'not-worth-it'))
     return say('not-worth-it');
-  return say(progress >= 1 || awaited.length === 0 ? 'inconclusive' : 'no-difference-yet');
+  // Giving the control all the traffic for a while is a pause, and must not end the test.
+  const isOnHold = live.length > 0 && live.every((index) => !shares[index]);
+  return say(progress >= 1 || (awaited.length === 0 && !isOnHold) ? 'inconclusive' : 'no-difference-yet');
 }

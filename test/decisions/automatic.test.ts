@@ -137,3 +137,19 @@ test('an alternative that was once off by hand is still switched off for harm', 
   await service.core.decider.review('e');
   expect(await service.summary('e')).toMatchObject(withB(true));
 });
+
+test('giving the control all the traffic for a while ends nothing, and switching the rest off does', async () => {
+  const service = await startService();
+  await service.create(SHIPPING);
+  await fill(service, 'e', { a: [100, 10], b: [100, 12] });
+  await service.ok(service.patch('e', { alternatives: { a: 1, b: 0 } }));
+  expect([await winnerAfterReview(service), await service.results('e')]).toMatchObject([
+    '',
+    { verdict: { state: 'no-difference-yet' }, plan: { participants_needed: null, days_left: null } },
+  ]);
+  await service.ok(service.patch('e', { alternatives: ['a', { name: 'b', off: true }] }));
+  expect((await service.results('e')).verdict).toMatchObject({
+    state: 'inconclusive',
+    summary: expect.stringContaining('ended before its plan'),
+  });
+});
