@@ -7,7 +7,7 @@ import { quote } from '../support/text.ts';
 import type { Definition } from './definition/definition.ts';
 import { type Goal, isDerived, simpleGoal } from './definition/goals.ts';
 import { switchingOff } from './definition/patch.ts';
-import type { Experiment } from './experiment.ts';
+import { Experiment } from './experiment.ts';
 import { inNewSpace, periodsWith, type StoredExperiment } from './stored.ts';
 
 const REMEDY = 'Pause and reset the experiment first, or create a new one';
@@ -86,7 +86,12 @@ export async function redefine(
   }
   for (const field of redrawn) refuse(field, 'the participants have entered under the old one');
   if (isPostponed) refuse('starts_at', 'cannot move into the future once there are participants');
-  if (definition.smallest_lift !== before.smallest_lift && (await hasComparison(experiment)))
+  // The same edit may make a goal primary whose results have been seen.
+  const asEdited = (): Experiment => new Experiment(next, undefined, ledger, experiment.calendar);
+  if (
+    definition.smallest_lift !== before.smallest_lift &&
+    ((await hasComparison(experiment)) || (await hasComparison(asEdited())))
+  )
     refuse('smallest_lift', 'a plan that is chosen after seeing results would not keep false winners rare');
   const redefined = redefinedGoal(before, definition, (name) => {
     const code = goals.knownCode(name);

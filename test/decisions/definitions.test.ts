@@ -198,3 +198,11 @@ describe('the clock', () => {
     expect((await service.results('e')).warnings).toEqual([expect.stringContaining('edited on 2030-07-01')]);
   });
 });
+
+test('a plan cannot come in with a primary goal that already has a comparison', async () => {
+  const service = await startService();
+  await service.create({ name: 'e' });
+  await fill(service, 'e', { a: [30, { buy: 10 }], b: [30, { buy: 10 }] });
+  const { status, body } = await service.patch('e', { primary_goal: 'buy', smallest_lift: 0.3 });
+  expect([status, body.errors[0].path]).toEqual([409, 'smallest_lift']);
+});
