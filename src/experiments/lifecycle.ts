@@ -137,8 +137,9 @@ export class Lifecycle {
   async delete(name: string): Promise<void> {
     let experiment = await this.get(name);
     // A new experiment of this name would split the same clients in the same way.
-    if ((await participantsOf(experiment)) > UNUSED_PARTICIPANTS)
-      await updateJson(this.options.store, 'seeds', name, () => seedsAfter(experiment.stored));
+    const wasUsed = (await participantsOf(experiment)) > UNUSED_PARTICIPANTS;
+    const seeds = wasUsed ? seedsAfter(experiment.stored) : experiment.stored.usedSeeds;
+    if (seeds) await updateJson(this.options.store, 'seeds', name, () => seeds);
     while (!(await this.#replace(experiment, undefined))) experiment = await this.get(name);
     this.options.emit('experiment.deleted', () => ({ experiment: name }));
   }

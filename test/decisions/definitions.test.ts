@@ -206,3 +206,13 @@ test('a plan cannot come in with a primary goal that already has a comparison', 
   const { status, body } = await service.patch('e', { primary_goal: 'buy', smallest_lift: 0.3 });
   expect([status, body.errors[0].path]).toEqual([409, 'smallest_lift']);
 });
+
+test('a split is remembered through a reset and then a delete', async () => {
+  const service = await startService();
+  await service.create({ name: 'e' });
+  await service.participateAll('e', ids(5));
+  await service.command('e', 'reset');
+  await service.send('DELETE', '/api/experiments/e');
+  await service.create({ name: 'e' });
+  expect((await service.results('e')).warnings).toEqual([expect.stringContaining('reuses the split')]);
+});
