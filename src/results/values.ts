@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Experiment } from '../experiments/experiment.ts';
 import type { Counter } from '../ledger/counters.ts';
 import { autoCap, type Buckets, cappedSums, edgeOf } from '../statistics/buckets.ts';
-import { pool } from '../statistics/sample.ts';
+import { pool, type Sample } from '../statistics/sample.ts';
 import { at, sum } from '../support/collections.ts';
 import { formatShare, formatValue } from './format.ts';
 import type { Inference } from './inference.ts';
@@ -39,28 +39,51 @@ export function histogramOf(all: Buckets[]): z.infer<typeof histogramSchema> {
     }));
 }
 
-/** Warns where the largest totals, as they are compared, outweigh many ordinary ones. */
-export function outlierWarning(
-  experiment: Experiment,
-  all: Buckets[],
-  { goal, periods, cap }: Inference,
-): string | undefined {
-  const top = Math.max(0, ...all.flatMap((buckets) => [...buckets.keys()]));
-  const index = all.findIndex((buckets) => buckets.has(top));
-  const largest = all[index]?.get(top);
-  if (!largest) return undefined;
-  const weight = cappedSums(new Map([[top, largest]]), cap).sum;
-  const everyone = pool(periods.flat());
-  const others = everyone.conversions - sum(all.map((buckets) => buckets.get(top)?.conversions ?? 0));
-  const rest = all.map((buckets) => new Map([...buckets].filter(([bucket]) => bucket !== top && bucket > 0)));
-  const restSums = rest.map((buckets) => cappedSums(buckets, cap).sum);
-  const share = weight / (weight + at(restSums, index));
-  const isOutlier = weight / largest.conversions >= (OUTLIER.times * sum(restSums)) / others && share >= OUTLIER.share;
-  const suggested = autoCap(rest, others);
-  if (!isOutlier || others < OUTLIER.amongAtLeast || largest.conversions > others / OUTLIER.amongAtLeast || !suggested)
-    return undefined;
+interface Outlier {
+  alternative: number;
+  bucket: number;
+  clients: Sample;
+  /** Of its alternative's value. */
+  share: number;
+}
 
-  const format = experiment.goals.goal(goal);
-  const who = largest.conversions === 1 ? 'One outlier' : `${largest.conversions} outliers`;
-  return `${who} of ${formatValue(largest.sum / largest.conversions, format)} ${largest.conversions === 1 ? 'makes' : 'make'} up ${formatShare(share)} of the value of “${experiment.nameOf(index)}”, and can sway the comparison. Give the goal a ${cap === undefined ? '' : 'lower '}cap, such as ${suggested}.`;
+function only(buckets: Buckets, isWanted: (bucket: number) => boolean): Buckets {
+  return new Map([...buckets].filter(([bucket]) => isWanted(bucket)));
+}
+
+/** An alternative's totals that lie farthest on one side of zero, if they outweigh many ordinary ones. */
+function outlierIn(all: Buckets[], alternative: number, sign: 1 | -1, { periods, cap }: Inference): Outlier | [] {
+  const own = at(all, alternative);
+  const size = Math.max(0, ...[...own.keys()].map((each) => sign * each));
+  const clients = own.get(sign * size);
+  if (!clients) return [];
+  const weigh = (buckets: Buckets): number =>
+    sum([...buckets].map((each) => Math.abs(cappedSums(new Map([each]), cap).sum)));
+  const weight = weigh(new Map([[sign * size, clients]]));
+  const larger = all.flatMap((buckets) => [...only(buckets, (each) => sign * each >= size).values()]);
+  const others = pool(periods.flat()).conversions - pool(larger).conversions;
+  const ordinary = sum(all.map((buckets) => weigh(only(buckets, (each) => sign * each < size)))) / others;
+  const share = weight / weigh(own);
+  const isRare = others >= OUTLIER.amongAtLeast * clients.conversions;
+  const isLarge = ordinary > 0 && weight / clients.conversions >= OUTLIER.times * ordinary;
+  return isRare && isLarge && share >= OUTLIER.share ? { alternative, bucket: sign * size, clients, share } : [];
+}
+
+/** Warns of the outlier, as it is compared, that holds most of its alternative's value. */
+export function outlierWarning(experiment: Experiment, all: Buckets[], inference: Inference): string | undefined {
+  const [outlier] = all
+    .flatMap((_, index) => [outlierIn(all, index, 1, inference), outlierIn(all, index, -1, inference)].flat())
+    .sort((a, b) => b.share - a.share);
+  if (!outlier) return undefined;
+  const { alternative, bucket, clients, share } = outlier;
+  const { goal, cap } = inference;
+  const rest = all.map((buckets) => only(buckets, (each) => each > 0 && each < bucket));
+  const suggested = autoCap(rest, pool(rest.flatMap((buckets) => [...buckets.values()])).conversions);
+  const remedy = suggested
+    ? `Give the goal a ${cap === undefined ? '' : 'lower '}cap, such as ${suggested}.`
+    : `Check that it is right${bucket < 0 ? ', since a cap does not limit negative totals' : ''}.`;
+  const size = formatValue(clients.sum / clients.conversions, experiment.goals.goal(goal));
+  const who =
+    clients.conversions === 1 ? `One outlier of ${size} makes` : `${clients.conversions} outliers of ${size} make`;
+  return `${who} up ${formatShare(share)} of the value of “${experiment.nameOf(alternative)}”, and can sway the comparison. ${remedy}`;
 }

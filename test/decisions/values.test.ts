@@ -174,3 +174,18 @@ test('results warn of values that never come, an adjustment that never does, and
     ]);
   }
 });
+
+test.each([
+  [
+    'in a small alternative',
+    [...Array(400).fill(50), 1500],
+    [...Array(20).fill(50), 900],
+    /900 makes up 47% .*“b”.*such as 50/,
+  ],
+  ['below zero', Array(40).fill(50), [...Array(40).fill(50), -8000], /-8,000 makes up 80% .*“b”.*negative/],
+])('an outlier %s is warned of', async (_, a, b, warning) => {
+  const service = await startService();
+  await service.create({ ...valued(), alternatives: { a: a.length, b: b.length } });
+  await fill(service, 'e', { a: [a.length, { buy: a }], b: [b.length, { buy: b }] });
+  expect((await service.results('e')).warnings).toEqual([expect.stringMatching(warning)]);
+});
