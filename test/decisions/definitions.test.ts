@@ -216,3 +216,12 @@ test('a split is remembered through a reset and then a delete', async () => {
   await service.create({ name: 'e' });
   expect((await service.results('e')).warnings).toEqual([expect.stringContaining('reuses the split')]);
 });
+
+test('the dashboard does not say to keep running what has closed, or switch off what is not there', async () => {
+  const service = await startService();
+  await service.create({ name: 'e', smallest_lift: 0.1, ends_at: daysAgo(1) });
+  const { text } = await service.get('/dashboard/experiments/e');
+  expect([text.includes('Nobody new enters.'), text.includes('Keep it running')]).toEqual([true, false]);
+  const body = new URLSearchParams({ alternative: 'z' });
+  expect((await fetch(`${service.url}/dashboard/experiments/e/off`, { method: 'POST', body })).status).toBe(400);
+});

@@ -2,7 +2,13 @@ import { type Context, Hono } from 'hono';
 import type { Definition } from '../../experiments/definition/definition.ts';
 import { capping, patchDefinition, switchingOff } from '../../experiments/definition/patch.ts';
 import type { Edit } from '../../experiments/lifecycle.ts';
-import { COMMANDS, type Transition, toReset, toWinner } from '../../experiments/transitions.ts';
+import {
+  COMMANDS,
+  refuseUnknownAlternative,
+  type Transition,
+  toReset,
+  toWinner,
+} from '../../experiments/transitions.ts';
 import { authorOf, nameIn, originOf } from '../../http/request.ts';
 import { Refusal } from '../../support/errors.ts';
 import { plural } from '../../support/text.ts';
@@ -91,7 +97,10 @@ export function experimentRoutes(pages: Pages, parts: ExperimentParts): Hono {
     const { name } = await lifecycle.edit(nameIn(c), {
       by: authorOf(c),
       fields: {},
-      apply: (current) => switchingOff(current, alternative),
+      apply(current) {
+        refuseUnknownAlternative(current, alternative);
+        return switchingOff(current, alternative);
+      },
     });
     return c.redirect(links.experiment(name), 303);
   });

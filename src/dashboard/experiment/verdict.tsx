@@ -85,6 +85,12 @@ function stepWhileRunning({ experiment, report }: Props, links: Links): Step {
   if (verdict.state !== 'adaptive' && !isOpen(verdict))
     return [`End the test, and try another idea.${shippingNote(experiment)}`, keep()];
   if (switches.length > 0) return ['Switch off what does harm, and let the rest go on.', ...switches];
+  if (!experiment.isEnrolling)
+    return [
+      'Nobody new enters. Wait for late conversions and decide by the ranges, or open it again.',
+      link('/edit', 'Edit the experiment'),
+      keep(''),
+    ];
   if (plan || experiment.isBandit) return ['Keep it running. You may look as often as you like.'];
   return verdict.state === 'not-enough-data'
     ? [
