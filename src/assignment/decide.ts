@@ -9,8 +9,7 @@ export const CONTROL = 0;
 export interface Policy {
   /** By alternative. */
   off: readonly boolean[];
-  /** All must match. */
-  audience: Matcher[];
+  isInAudience(visitor: Visitor): boolean;
   /** In order of priority. */
   rules: { kind: string; match: Matcher }[];
   /** For clients whom no rule places. A bandit's change as it learns. */
@@ -35,17 +34,26 @@ export interface Situation {
   draw: Draw;
   fraction: number;
   forced: number | undefined;
+  pinned: number | undefined;
   recordsForce: boolean;
 }
 
 // The table "Who gets what" of docs/participating.md, top to bottom.
 
 /** The rows that hold for participants too, and store nothing. */
-export function overrideOf({ experiment, isEnabled, visitor, forced, recordsForce }: Situation): Decision | undefined {
+export function overrideOf({
+  experiment,
+  isEnabled,
+  visitor,
+  forced,
+  pinned,
+  recordsForce,
+}: Situation): Decision | undefined {
   const { state, winner, policy } = experiment;
-  const isCounting = isEnabled && state === 'running' && !visitor.unwanted;
+  const isCounting = isEnabled && state === 'running' && !visitor.unwanted && pinned === undefined;
   if (forced !== undefined && !(recordsForce && isCounting && !policy.off[forced]))
     return { alternative: forced, reason: 'forced', admitted: false };
+  if (pinned !== undefined) return { alternative: pinned, reason: 'pinned', admitted: false };
   if (!isEnabled) return turnedAway('disabled');
   if (winner !== undefined) return { alternative: winner, reason: 'winner', admitted: false };
   if (state !== 'running') return turnedAway(state);
@@ -57,7 +65,7 @@ export function decide({ experiment, visitor, draw, fraction, forced }: Situatio
   const { policy } = experiment;
   if (forced !== undefined) return { alternative: forced, reason: 'forced', admitted: true };
   if (!experiment.isEnrolling) return turnedAway('closed');
-  if (policy.audience.some((match) => match(visitor) === undefined)) return turnedAway('audience');
+  if (!policy.isInAudience(visitor)) return turnedAway('audience');
   if (!passesTrafficGate(draw, fraction)) return turnedAway('traffic');
   for (const { kind, match } of policy.rules) {
     const alternative = match(visitor);

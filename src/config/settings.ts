@@ -4,6 +4,7 @@ import { messageOf, SetupError } from '../support/errors.ts';
 import { fieldErrors } from '../support/schemas.ts';
 import { redisAddress } from './redis-address.ts';
 import type { Source, Written } from './sources.ts';
+import { withoutSplitisms } from './split.ts';
 import { SETTING_KEYS, SETTINGS, type Setting, type SettingKey, type SettingValues } from './table.ts';
 import { allTokens, type Token } from './tokens.ts';
 
@@ -37,13 +38,14 @@ export function resolveSettings(sources: Source[]): Configuration {
   const written = new Map<SettingKey, Written>();
   const values: Partial<Record<SettingKey, unknown>> = {};
   const problems: string[] = [];
+  const warnings = sources.flatMap((source) => source.warnings);
 
   for (const key of SETTING_KEYS) {
     const { schema, fallback, secret }: Setting<unknown> = SETTINGS[key];
     const { value, origin } = sources[rankOf(key)]?.values.get(key) ?? { value: fallback, origin: 'the default' };
     written.set(key, { value, origin });
     if (value === undefined) continue;
-    const result = schema.safeParse(value);
+    const result = schema.safeParse(withoutSplitisms(key, value, (warning) => warnings.push(warning)));
     values[key] = result.data;
     const found = secret || typeof value === 'object' ? '' : ` (found ${JSON.stringify(value)})`;
     for (const { path, message } of result.error ? fieldErrors(result.error) : []) {
@@ -58,6 +60,6 @@ export function resolveSettings(sources: Source[]): Configuration {
   return {
     settings: { ...checked, redis, tokens: allTokens(checked.tokens, checked.admin_token) },
     written,
-    warnings: sources.flatMap(({ warnings }) => warnings),
+    warnings,
   };
 }

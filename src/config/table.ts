@@ -146,11 +146,12 @@ export type SettingValues = { [Key in SettingKey]: z.output<(typeof SETTINGS)[Ke
 
 export const SETTING_KEYS = Object.keys(SETTINGS) as SettingKey[];
 
-/** Sixpack's other names for settings. */
+/** Sixpack's and Split's other names for settings. */
 export const SYNONYMS: ReadonlyMap<string, SettingKey> = new Map([
   ['proxy_fix', 'trust_proxy'],
   ['secret', 'secret_key'],
   ['ignore_ips', 'ignored_ip_addresses'],
+  ['ignore_ip_addresses', 'ignored_ip_addresses'],
 ]);
 
 /** Sixpack's settings that mean nothing here. */

@@ -83,7 +83,14 @@ export const origins: z.ZodType<string[]> = commaList(
     }),
 );
 
-export const pattern: z.ZodType<Pattern> = trimmedText.transform((source, context) => {
+/** As Ruby and JavaScript write one: `/pattern/i` or `%r{pattern}`. */
+const PATTERN_LITERAL = /^(?:\/(.+)\/|%r\{(.+)\})([gimoux]*)$/s;
+
+export const pattern: z.ZodType<Pattern> = trimmedText.transform((written, context) => {
+  const [, slashed, braced, flags = ''] = PATTERN_LITERAL.exec(written) ?? [];
+  const source = slashed ?? braced ?? written;
+  if (flags.includes('x'))
+    return report(context, 'must be a regular expression without the x flag; take out its spaces');
   try {
     const compiled = RE2JS.compile(source, RE2JS.CASE_INSENSITIVE);
     return { test: (text: string) => compiled.test(text) };
@@ -98,7 +105,7 @@ const range: z.ZodType<AddressRange> = trimmedText.transform(
 
 export const ignoredAddresses: z.ZodType<{ ranges: AddressRange[]; patterns: Pattern[] }> = commaList(
   trimmedText.transform((written, context) =>
-    /^\/.+\/$/.test(written) ? parsePart(context, pattern, written.slice(1, -1)) : parsePart(context, range, written),
+    PATTERN_LITERAL.test(written) ? parsePart(context, pattern, written) : parsePart(context, range, written),
   ),
 ).transform((items) => ({
   ranges: items.filter((item): item is AddressRange => Array.isArray(item)),

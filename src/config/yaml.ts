@@ -1,11 +1,8 @@
 import { isPair, isScalar, LineCounter, parseDocument, visit } from 'yaml';
 import { messageOf, SetupError } from '../support/errors.ts';
-import { orderedObject } from '../support/json.ts';
+import { FREE_FORM, orderedObject } from '../support/json.ts';
 import { LIMITS } from '../support/limits.ts';
 import { foldKey } from '../support/text.ts';
-
-/** The keys under which a value's type matters, since it is handed on as it is. */
-const FREE_FORM = ['params', 'metadata'];
 
 function toPlain(value: unknown, depth: number): unknown {
   if (depth > LIMITS.jsonDepth) throw new Error(`it may nest at most ${LIMITS.jsonDepth} levels`);

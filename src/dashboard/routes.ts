@@ -14,9 +14,11 @@ import { type ListParts, listRoutes } from './list.tsx';
 import { Pages } from './pages.tsx';
 import { sampleSizeRoutes } from './sample-size.tsx';
 import { signInRoutes } from './sign-in.tsx';
+import { type TrialParts, trialRoutes } from './trial/routes.tsx';
 
 type Parts = ListParts &
   ExperimentParts &
+  TrialParts &
   CountSources & { settings: { trust_proxy: TrustedProxies | undefined }; report(error: unknown): void };
 
 const ASSETS = { 'dashboard.css': 'text/css', 'dashboard.js': 'application/javascript' };
@@ -27,6 +29,7 @@ export function dashboardRoutes(site: Site, guard: Guard, parts: Parts): Hono {
     .route('/', signInRoutes(pages, guard, parts.settings.trust_proxy))
     .route('/', listRoutes(pages, parts))
     .route('/', experimentRoutes(pages, parts))
+    .route('/', trialRoutes(pages, parts))
     .route('/', formRoutes(pages, parts.lifecycle, parts.report))
     .route('/', goalsRoutes(pages, parts))
     .route('/', sampleSizeRoutes(pages));

@@ -56,7 +56,7 @@ export async function simulateTraffic(core: Core): Promise<void> {
     const goals = ['', ...(interest < 0.12 ? ['signup'] : []), ...(interest < 0.05 ? ['donation'] : [])];
     const gift = Math.round(logNormal(random, 10, 0.7));
     for (const goal of goals)
-      await core.track(visit, { goal, value: goal === 'donation' ? gift : undefined, eventId: undefined });
+      await core.track(visit, [{ goal, value: goal === 'donation' ? gift : undefined, eventId: undefined }]);
   }
 
   for (const day of range(DAYS))

@@ -1,6 +1,6 @@
 import type { Policy } from '../assignment/decide.ts';
 import { drawFor, recordKey } from '../assignment/draw.ts';
-import { compileMatcher } from '../assignment/matchers.ts';
+import { compileAudience, compileMatcher } from '../assignment/matchers.ts';
 import { compilePages, type Page } from '../assignment/pages.ts';
 import type { Ledger, Transition } from '../ledger/ledger.ts';
 import type { Operation } from '../ledger/operations.ts';
@@ -12,6 +12,7 @@ import { LIMITS } from '../support/limits.ts';
 import { compileRollup, type Rollup } from '../visitors/rollups.ts';
 import type { Change } from './definition/alternatives.ts';
 import { chanceWeights, type Definition, withoutOff } from './definition/definition.ts';
+import { pinIndexes } from './definition/pins.ts';
 import { matchRulesOf } from './definition/rules.ts';
 import { GoalBook } from './goal-book.ts';
 import type { StoredExperiment } from './stored.ts';
@@ -37,6 +38,8 @@ export class Experiment {
   readonly hasChanges: boolean;
   readonly winner: number | undefined;
   readonly policy: Policy;
+  /** The alternative that a client always gets, by its id. */
+  readonly pins: ReadonlyMap<string, number> | undefined;
   /** The index of the weight period in force. */
   readonly period: number;
   readonly rollups: Rollup[];
@@ -69,10 +72,11 @@ export class Experiment {
     }));
     this.hasChanges = items.some(({ changes }) => changes !== undefined);
     this.winner = this.indexOf(winner);
+    this.pins = definition.pinned && pinIndexes(definition.pinned, items);
     this.period = periods.length - 1;
     this.policy = {
       off: this.off,
-      audience: Object.entries(definition.audience ?? {}).map(([kind, words]) => compileMatcher(kind, [words])),
+      isInAudience: compileAudience(definition.audience),
       rules: matchRulesOf(definition.segmentation_rules).map(([kind, ...entries]) => ({
         kind,
         match: compileMatcher(kind, entries),

@@ -40,21 +40,26 @@ export function parseQuery(query: string): Pairs {
   return bounded(pairs);
 }
 
-const NESTED = ['attr', 'force'];
+/** No condition can name anything longer, and every member would repeat it. */
+const LONGEST_NESTING = 120;
 
-/** A list is a repeated parameter, and `{"attr": {"plan": "pro"}}` is `attr.plan=pro`. */
+function isNested(name: string): boolean {
+  return name === 'force' || name === 'attr' || (name.startsWith('attr.') && name.length <= LONGEST_NESTING);
+}
+
+/** A list is a repeated parameter, and `{"attr": {"team": {"plan": "pro"}}}` is `attr.team.plan=pro`. */
 export function flatten(object: Record<string, unknown>, isKnown: (name: string) => boolean, prefix = ''): Pairs {
-  const pairs = Object.entries(object).flatMap(([key, member]): Pairs => {
+  const pairs = Object.entries(object).flatMap(([key, member]) => {
     const name = prefix + key;
-    if (isObject(member) && NESTED.includes(name)) return flatten(member, isKnown, `${name}.`);
-    const values = [member].flat().filter((value) => value !== null && value !== undefined);
-    if (values.some((value) => typeof value === 'object') && isKnown(name))
-      throw invalidField(name, 'must be text, a number or a boolean');
-    // JSON has already rounded such a number, and two clients would become one.
-    if (name.endsWith('_id') && values.some((value) => Number.isInteger(value) && !Number.isSafeInteger(value))) {
-      throw invalidField(name, 'is too large for a JSON number; send it in quotes');
-    }
-    return values.filter((value) => typeof value !== 'object').map((value) => [name, String(value)]);
+    return [member].flat().flatMap((value: unknown): Pairs => {
+      if (value === null || value === undefined) return [];
+      if (isObject(value) && isNested(name)) return flatten(value, isKnown, `${name}.`);
+      if (typeof value === 'object' && isKnown(name)) throw invalidField(name, 'must be text, a number or a boolean');
+      // JSON has already rounded such a number, and two clients would become one.
+      if (name.endsWith('_id') && !name.startsWith('attr.') && Number.isInteger(value) && !Number.isSafeInteger(value))
+        throw invalidField(name, 'is too large for a JSON number; send it in quotes');
+      return typeof value === 'object' ? [] : [[name, String(value)]];
+    });
   });
   return bounded(pairs);
 }

@@ -9,6 +9,8 @@ export const MEASURES = {
   squares: 'q',
   excluded: 'x',
   awaitingPixel: 'w',
+  /** Requests that entered nobody. */
+  turnedAway: 'u',
   /** Events that came before the day of entry, or after the goal's window. */
   early: 'f',
   late: 'l',

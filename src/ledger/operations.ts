@@ -1,9 +1,8 @@
-import { hash } from 'node:crypto';
 import type { Amounts } from '../store/store.ts';
 import type { Day } from '../support/calendar.ts';
-import { LIMITS } from '../support/limits.ts';
 import { addAll, asKept, MEASURES } from './counters.ts';
-import { type ClientRecord, type Entry, EVENT_DIGEST_LENGTH, isEntry, type Progress } from './record.ts';
+import { eventOf, hasEvent, latestEvents } from './event-ids.ts';
+import { type ClientRecord, type Entry, isEntry, type Progress } from './record.ts';
 import { dailyActivity, refusedEvent, tally } from './tally.ts';
 
 interface Step {
@@ -92,10 +91,9 @@ export function exclude(fraction: number): Operation {
 }
 
 export function convert({ goal, day, value, eventId, finish }: Conversion, derived: DerivedGoal[]): Operation {
-  // One order may reach several goals under one id, so an id is a repeat only within its goal.
-  const event = eventId && hash('sha1', `${goal}:${eventId}`, 'base64url').slice(0, EVENT_DIGEST_LENGTH);
+  const event = eventId && eventOf(goal, eventId);
   return (record) => {
-    if (!isEntry(record) || (event && record.events.includes(event))) return undefined;
+    if (!isEntry(record) || (event && hasEvent(record.events, event))) return undefined;
     const activity = { goal, day, events: 1, value };
     const earlier = record.goals.find((progress) => progress.goal === goal);
     const progress = earlier
@@ -105,7 +103,7 @@ export function convert({ goal, day, value, eventId, finish }: Conversion, deriv
       ...record,
       finished: record.finished || finish,
       goals: withDerived([...record.goals.filter((other) => other !== earlier), progress], derived, day),
-      events: event ? [...record.events, event].slice(-LIMITS.rememberedEvents) : record.events,
+      events: event ? latestEvents([...record.events, event]) : record.events,
     };
     return record.awaitingPixel ? { next } : { next, kept: dailyActivity(record, [activity]) };
   };

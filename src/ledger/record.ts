@@ -1,4 +1,5 @@
 import type { Day } from '../support/calendar.ts';
+import { decodeEvents, encodeEvents } from './event-ids.ts';
 
 /** A client's progress toward one goal. */
 export interface Progress {
@@ -34,7 +35,7 @@ export interface Entry {
   /** Its values are counted in buckets too. Format 1 had none, and a record without values needs none. */
   bucketed: boolean;
   goals: Progress[];
-  /** Digests of its latest event ids, oldest first. */
+  /** Its latest event ids, as event-ids.ts writes them. Each goal's are oldest first. */
   events: string[];
 }
 
@@ -58,7 +59,6 @@ export function isCounted(record: ClientRecord | undefined): record is Entry {
 
 const ALPHABET = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_';
 const DIGITS = new Int8Array(128).map((_, code) => ALPHABET.indexOf(String.fromCharCode(code)));
-export const EVENT_DIGEST_LENGTH = 8;
 /**
  * Added to the alternative of a record that is bucketed, as one with a covariate is from the start. The first release
  * would drop an unknown flag and so falsify the counters, but it refuses to touch an unknown alternative.
@@ -100,7 +100,7 @@ export function encodeRecord(record: ClientRecord): string {
   for (const { goal, day, events, value } of record.goals) {
     encoded += `;${pack([goal, day, events])}${value === 0 ? '' : `=${value}`}`;
   }
-  return record.events.length > 0 ? `${encoded}#${record.events.join('')}` : encoded;
+  return record.events.length > 0 ? `${encoded}#${encodeEvents(record.events)}` : encoded;
 }
 
 function decodeProgress(encoded: string): Progress {
@@ -115,10 +115,6 @@ export function decodeRecord(encoded: string): ClientRecord {
   const [start = '', ...goals] = body.split(';');
   const [head = '', covariate = '0'] = start.split('=');
   const [flags = 0, alternative = 0, period = 0, reason = 0, day = 0, ...labels] = unpack(head);
-  const events: string[] = [];
-  for (let start = 0; start < digests.length; start += EVENT_DIGEST_LENGTH) {
-    events.push(digests.slice(start, start + EVENT_DIGEST_LENGTH));
-  }
   return {
     alternative: alternative % BUCKETED,
     period,
@@ -132,6 +128,6 @@ export function decodeRecord(encoded: string): ClientRecord {
     covariate: Number(covariate),
     bucketed: alternative >= BUCKETED,
     goals: goals.map(decodeProgress),
-    events,
+    events: decodeEvents(digests),
   };
 }

@@ -63,8 +63,7 @@ export class Assigner {
     // 2. Decide what a new client would get, unless its group has it elsewhere.
     let offer = decide(situation);
     const isCandidate = offer.admitted || offer.reason === 'traffic';
-    if (isCandidate && !(await this.groups.claim(experiment, visit, offer.admitted && !visit.readOnly)))
-      offer = turnedAway('group');
+    if (isCandidate && !(await this.groups.claim(experiment, visit, offer.admitted))) offer = turnedAway('group');
 
     // 3. Write that. The store keeps a participant's record instead, and gives it back.
     if (forced === undefined && !visit.readOnly) this.fractions.saw(experiment, fraction);
@@ -95,6 +94,8 @@ export class Assigner {
     const situation = this.#situationOf(experiment, visit, wishes);
     if (situation.forced !== undefined)
       return uncounted(experiment, { alternative: situation.forced, reason: 'forced' });
+    if (situation.pinned !== undefined)
+      return uncounted(experiment, { alternative: situation.pinned, reason: 'pinned' });
     const guess = overrideOf(situation) ?? (this.settings.db_failover === 'hash' ? decide(situation) : undefined);
     return uncounted(experiment, { alternative: guess?.alternative ?? CONTROL, reason: 'failover' });
   }
@@ -125,6 +126,7 @@ export class Assigner {
       draw: drawFor(seedOf(experiment.definition), clientId),
       fraction: forced === undefined ? fractionFor(experiment, wishes) : ABOVE_ANY_FRACTION,
       forced,
+      pinned: experiment.pins?.get(clientId),
       recordsForce: !readOnly && (wishes.recordForce || this.settings.store_override),
     };
   }

@@ -1,7 +1,12 @@
 import type { Settings } from '../config/settings.ts';
 import type { Catalog } from '../experiments/catalog.ts';
 import { faultOf, TOO_FEW_ALTERNATIVES, TOO_MANY_ALTERNATIVES } from '../experiments/definition/alternatives.ts';
-import { ALTERNATIVE_NAME_RULE, isAlternativeName, isName, NAME_RULE } from '../experiments/definition/names.ts';
+import {
+  ALTERNATIVE_NAME_RULE,
+  EXPERIMENT_NAME_RULE,
+  isAlternativeName,
+  isExperimentName,
+} from '../experiments/definition/names.ts';
 import type { Experiment } from '../experiments/experiment.ts';
 import type { Lifecycle } from '../experiments/lifecycle.ts';
 import { newExperiment, type StoredExperiment } from '../experiments/stored.ts';
@@ -53,7 +58,7 @@ export class AutoCreator {
     const { name, alternatives } = named;
     const { auto_create, max_experiments } = this.settings;
     if (alternatives) checkAlternatives(alternatives);
-    const found = isName(name) ? await this.catalog.reload(name) : undefined;
+    const found = isExperimentName(name) ? await this.catalog.reload(name) : undefined;
     const known = found?.alternatives.map((each) => quote(each.name)).join(', ');
     if (fits(found, named)) return found;
     if (known) throw sixpackRefusal(CHANGED, 'alternatives', `the experiment has ${known}`);
@@ -75,7 +80,7 @@ export class AutoCreator {
   }
 
   #describedBy({ name, alternatives = [], fraction }: Named): StoredExperiment {
-    if (!isName(name)) throw sixpackRefusal('invalid experiment name', 'experiment', NAME_RULE);
+    if (!isExperimentName(name)) throw sixpackRefusal('invalid experiment name', 'experiment', EXPERIMENT_NAME_RULE);
     checkAlternatives(alternatives);
     const definition = this.lifecycle.withDefaults({ name, alternatives: [0, 1], traffic_fraction: fraction });
     // The names go in exactly as sent, spaces and all, since the program will compare the reply with them.

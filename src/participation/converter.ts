@@ -1,12 +1,13 @@
 import { CONTROL } from '../assignment/decide.ts';
 import type { Catalog } from '../experiments/catalog.ts';
-import { isName } from '../experiments/definition/names.ts';
+import { isExperimentName } from '../experiments/definition/names.ts';
 import type { Experiment } from '../experiments/experiment.ts';
 import type { GoalBook } from '../experiments/goal-book.ts';
 import type { Transition } from '../ledger/ledger.ts';
 import { convertOn, OBJECTIONS, objectionTo, read } from '../ledger/operations.ts';
 import { isEntry } from '../ledger/record.ts';
 import { within } from '../support/async.ts';
+import { at } from '../support/collections.ts';
 import { invalidField, sixpackRefusal } from '../support/errors.ts';
 import { LIMITS } from '../support/limits.ts';
 import type { WarnOnce } from '../support/log.ts';
@@ -22,7 +23,7 @@ const SERVER_ONLY =
   'is server_only; send it with a token whose role is admin or events, as in "Authorization: Bearer TOKEN"';
 const NOT_PARTICIPATING = 'this client was not participating';
 
-export const UNRECORDED = [...OBJECTIONS, 'repeat', 'winner', 'disabled', 'dry-run'] as const;
+export const UNRECORDED = [...OBJECTIONS, 'repeat', 'winner', 'disabled', 'pinned', 'dry-run'] as const;
 
 export interface Converted {
   /** Nothing, where the service is disabled and the experiment unknown. */
@@ -69,11 +70,11 @@ export class Converter {
     private readonly isEnabled: boolean,
   ) {}
 
-  /** Resolves only once the conversion is stored. */
-  convert(name: string, visit: Visit, event: GoalEvent): Promise<Converted> {
+  /** Resolves only once the conversions are stored. Several count as recorded if any is. */
+  convert(name: string, visit: Visit, ...events: GoalEvent[]): Promise<Converted> {
     const work = async (): Promise<Converted> => {
       await this.pixel.confirmIfNeeded(visit);
-      return this.catalog.using(name, (cached) => this.#convertIn(cached, name, visit, event));
+      return this.catalog.using(name, (cached) => this.#convertIn(cached, name, visit, events));
     };
     return within(visit.timeoutMs, work());
   }
@@ -101,14 +102,26 @@ export class Converter {
     return { before, after, objection: isEntry(before) ? objectionTo(visit.day, before, terms) : undefined };
   }
 
-  async #convertIn(cached: Experiment | undefined, name: string, visit: Visit, event: GoalEvent): Promise<Converted> {
+  async #convertIn(
+    cached: Experiment | undefined,
+    name: string,
+    visit: Visit,
+    events: GoalEvent[],
+  ): Promise<Converted> {
     if (!this.isEnabled) return { alternative: cached?.nameOf(CONTROL) ?? null, reason: 'disabled' };
-    const experiment = cached ?? (isName(name) ? await this.catalog.reload(name) : undefined);
+    const experiment = cached ?? (isExperimentName(name) ? await this.catalog.reload(name) : undefined);
     if (!experiment) throw noSuchExperiment();
-    if (isWithheld(event, experiment.goals, this.siteGoals)) throw invalidField('goal', SERVER_ONLY, 401);
+    if (events.some((event) => isWithheld(event, experiment.goals, this.siteGoals)))
+      throw invalidField('goal', SERVER_ONLY, 401);
+    const pinned = experiment.pins?.get(visit.clientId);
+    if (pinned !== undefined) return { alternative: experiment.nameOf(pinned), reason: 'pinned' };
     if (experiment.winner !== undefined) return { alternative: experiment.nameOf(experiment.winner), reason: 'winner' };
-    refuseUnlessTaken(experiment, event.goal);
+    for (const { goal } of events) refuseUnlessTaken(experiment, goal);
+    const outcomes = await Promise.all(events.map((event) => this.#convertOne(experiment, visit, event)));
+    return outcomes.find(({ reason }) => !reason) ?? at(outcomes, 0);
+  }
 
+  async #convertOne(experiment: Experiment, visit: Visit, event: GoalEvent): Promise<Converted> {
     const outcome = await this.record(experiment, visit, event);
     if (outcome === 'full') throw invalidField('kpi', tooManyGoals(experiment));
     if (!isEntry(outcome.after))

@@ -17,6 +17,6 @@ export async function covariateOf(source: string, visit: Visit, goals: GoalBook,
   const name = source.slice(source.indexOf('.') + 1);
   const found = source.startsWith('goal.')
     ? await totalSoFar(name, visit.clientId, goals, siteWide)
-    : toNumber(visit.visitor.attribute(name));
+    : toNumber(visit.visitor.attributes.get(name)?.at(-1));
   return typeof found === 'number' && Math.abs(found) <= LIMITS.value ? found : 0;
 }

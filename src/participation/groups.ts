@@ -12,14 +12,17 @@ const claimKey = (group: string, clientId: string): string => recordKey(drawFor(
 
 /** Keeps each client in at most one experiment of a group. */
 export class Groups {
+  /** By group, the experiment that a read-only visit would have entered so far. */
+  readonly #rehearsed = new WeakMap<Visit, Map<string, Promise<string | undefined>>>();
+
   constructor(
     private readonly store: Store,
     private readonly catalog: Catalog,
     private readonly allowsSeveral: boolean,
   ) {}
 
-  /** Resolves to whether the client is free to be in this experiment. With `take`, it then is in no other of the group. */
-  async claim(experiment: Experiment, { clientId, deadline }: Visit, take: boolean): Promise<boolean> {
+  /** Resolves to whether the client is free to be in this experiment. If it `enters`, it then is in no other of the group. */
+  async claim(experiment: Experiment, visit: Visit, enters: boolean): Promise<boolean> {
     const group = this.#groupOf(experiment);
     if (group === undefined) return true;
     // A paused experiment keeps its clients, or resuming it would put them in two at once.
@@ -32,7 +35,25 @@ export class Groups {
       holds(this.catalog.cached(name), space) || holds(await this.catalog.reload(name), space);
 
     const claimant = { space: experiment.stored.space, name: experiment.name };
-    return claim(this.store, { key: claimKey(group, clientId), claimant, take, stillHolds, deadline });
+    const { clientId, deadline, readOnly } = visit;
+    const take = enters && !readOnly;
+    const isFree = claim(this.store, { key: claimKey(group, clientId), claimant, take, stillHolds, deadline });
+    return readOnly ? this.#rehearse(visit, group, enters ? experiment.name : undefined, isFree) : isFree;
+  }
+
+  /** A read-only visit stores no claim, yet of the experiments that it asks about only the first could have it. */
+  async #rehearse(
+    visit: Visit,
+    group: string,
+    entering: string | undefined,
+    isFree: Promise<boolean>,
+  ): Promise<boolean> {
+    const holders = this.#rehearsed.get(visit) ?? new Map<string, Promise<string | undefined>>();
+    const facts = Promise.all([holders.get(group), isFree]);
+    const holder = facts.then(([earlier, free]) => earlier ?? (free ? entering : undefined));
+    this.#rehearsed.set(visit, holders.set(group, holder));
+    const [[earlier = entering, free]] = await Promise.all([facts, holder]);
+    return free && earlier === entering;
   }
 
   async erase(clientId: string): Promise<void> {

@@ -16,8 +16,8 @@ import type { GoalEvent, Visit } from './visit.ts';
 
 const TOO_MANY_GOALS = `There are ${LIMITS.undeclaredSiteGoals} undeclared site-wide goals, which is the limit. Declare the goals in the settings`;
 
-/** Counts an event site-wide and in every running experiment that the client is in. Resolves to their names. */
-export type Track = (visit: Visit, event: GoalEvent, isPixel?: boolean) => Promise<string[]>;
+/** Counts events site-wide and in every running experiment that the client is in. Resolves to their names. */
+export type Track = (visit: Visit, events: GoalEvent[], isPixel?: boolean) => Promise<string[]>;
 
 interface Parts {
   catalog: Catalog;
@@ -60,28 +60,40 @@ export function createTrack({ catalog, siteWide, converter, pixel, announcer, wa
 
   function countIn({ name }: Experiment, visit: Visit, event: GoalEvent): Promise<string[]> {
     return catalog.using(name, async (experiment) => {
-      const isTaken = takes(experiment, event.goal) && !isWithheld(event, experiment.goals, siteGoals);
+      const isTaken =
+        takes(experiment, event.goal) &&
+        !isWithheld(event, experiment.goals, siteGoals) &&
+        !experiment.pins?.has(visit.clientId);
       const outcome = isTaken && (await converter.record(experiment, visit, event));
       return typeof outcome === 'object' && isEntry(outcome.after) && !outcome.objection ? [name] : [];
     });
   }
 
-  const track: Track = async (visit, event, isPixel) => {
-    if (visit.visitor.unwanted || visit.readOnly || !isEnabled) return [];
-    // The client may have entered an experiment that another instance created a moment ago.
-    if (event.goal !== PLAIN || isPixel) await catalog.refresh();
+  /** Refuses the event, or resolves to the function that counts it. */
+  async function prepare(visit: Visit, event: GoalEvent): Promise<() => Promise<string[]>> {
     const takers = catalog.all().filter((experiment) => takes(experiment, event.goal));
     const own = await catalog.knowing(visit.clientId, takers);
     // What one experiment would not take from a stranger is no more to be believed site-wide.
     const isLeftOut = isWithheld(event, siteGoals, ...takers.map(({ goals }) => goals));
     const code = isLeftOut ? undefined : await siteCode(event.goal, takers, own);
-    const [names] = await Promise.all([
-      Promise.all(own.map((experiment) => countIn(experiment, visit, event))),
-      code !== undefined && countSiteWide(visit, event, code),
-    ]);
+    return async () => {
+      const [names] = await Promise.all([
+        Promise.all(own.map((experiment) => countIn(experiment, visit, event))),
+        code !== undefined && countSiteWide(visit, event, code),
+      ]);
+      return names.flat();
+    };
+  }
+
+  const track: Track = async (visit, events, isPixel) => {
+    if (visit.visitor.unwanted || visit.readOnly || !isEnabled) return [];
+    // The client may have entered an experiment that another instance created a moment ago.
+    if (isPixel || events.some(({ goal }) => goal !== PLAIN)) await catalog.refresh();
+    const prepared = await Promise.all(events.map((event) => prepare(visit, event)));
+    const names = await Promise.all(prepared.map((count) => count()));
     // Last, because the goal may be refused, and then nothing may have been written.
     await (isPixel ? pixel.confirm(visit) : pixel.confirmIfNeeded(visit));
-    return names.flat().sort();
+    return [...new Set(names.flat())].sort();
   };
-  return (visit, event, isPixel) => within(visit.timeoutMs, track(visit, event, isPixel));
+  return (visit, events, isPixel) => within(visit.timeoutMs, track(visit, events, isPixel));
 }

@@ -22,6 +22,7 @@ import { planOf, planSchema } from './plan.ts';
 import { readTotals } from './samples.ts';
 import { compareRows, samplesIn, whyNotComparable } from './segments.ts';
 import { byPeriod, byRollup, type RollupSlice } from './slices.ts';
+import { turnedAwayIn, turnedAwaySchema, turnedAwayWarnings } from './turned-away.ts';
 import { bucketsByAlternative, histogramOf, histogramSchema, outlierWarning } from './values.ts';
 import { verdictSchema } from './verdict.ts';
 import { resultWarnings } from './warnings.ts';
@@ -38,6 +39,7 @@ export const reportSchema = z.object({
   period: z.enum(PERIODS),
   by: z.string().nullable(),
   excluded_clients: z.number(),
+  turned_away: turnedAwaySchema,
   alternatives: z.array(
     namedFigures.extend({
       ...standingSchema.shape,
@@ -144,6 +146,7 @@ export async function reportOn(experiment: Experiment, query: ReportQuery): Prom
     : [];
   const obstacle = whyNotComparable(experiment, inference);
   const warnings = [
+    ...turnedAwayWarnings(totals),
     ...resultWarnings(experiment, totals, inference),
     outlierWarning(experiment, buckets, inference),
     by && obstacle && `The breakdown has no comparisons, because ${obstacle}.`,
@@ -159,6 +162,7 @@ export async function reportOn(experiment: Experiment, query: ReportQuery): Prom
     period,
     by: by ?? null,
     excluded_clients: totalOf(totals, MEASURES.excluded),
+    turned_away: turnedAwayIn(totals),
     alternatives: perAlternative(experiment, totals, goal).map((figures, index) => ({
       ...figures,
       ...standingOf(inference, index, experiment.off),

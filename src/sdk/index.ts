@@ -21,8 +21,12 @@ export interface Visitor {
   location?: string | undefined;
   url?: string | undefined;
   referrer?: string | undefined;
-  attributes?: Record<string, string | number | boolean> | undefined;
+  /** A tag such as `de-AT`, or the visitor's whole `Accept-Language`. */
+  language?: string | undefined;
+  attributes?: Record<string, Attribute> | undefined;
 }
+
+export type Attribute = string | number | boolean | readonly Attribute[] | { [name: string]: Attribute };
 
 export interface Assignment<Name extends string = string> {
   alternative: Name;
@@ -90,7 +94,7 @@ export function createClient({
 
   async function call(route: string, visitor: Visitor, parameters: Record<string, unknown>): Promise<Reply> {
     try {
-      const { clientId, userAgent, ipAddress, location, url: page, referrer, attributes } = visitor;
+      const { clientId, userAgent, ipAddress, location, url: page, referrer, language, attributes } = visitor;
       const about = {
         client_id: clientId,
         user_agent: userAgent,
@@ -98,6 +102,7 @@ export function createClient({
         location,
         url: page,
         referrer,
+        language,
         attr: attributes,
       };
       // Without a Content-Type, a browser sends no preflight.

@@ -8,6 +8,7 @@ import type { Core } from './core.ts';
 const CATALOG_MS = 250;
 const BANDITS_MS = 1000;
 const REVIEW_MS = 1000;
+const TURNED_AWAY_MS = 1000;
 const SWEEP_MS = 5000;
 const LONGEST_START_MS = 10_000;
 
@@ -44,6 +45,7 @@ export async function startBackground(core: Core): Promise<() => void> {
   const stops = [
     repeat(CATALOG_MS, keepUp, report),
     repeat(BANDITS_MS, () => refreshBandits(catalog), report),
+    repeat(TURNED_AWAY_MS, core.turnedAway.flush, report),
     repeat(SWEEP_MS, sweeper.run, report),
     repeat(SWEEP_MS, upgrader(catalog, log), report),
     repeat(

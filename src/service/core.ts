@@ -12,6 +12,7 @@ import { GoalBook } from '../experiments/goal-book.ts';
 import { Lifecycle } from '../experiments/lifecycle.ts';
 import { Sweeper } from '../experiments/sweeper.ts';
 import { SiteLedgers } from '../ledger/site.ts';
+import { TurnedAway } from '../ledger/turned-away.ts';
 import { Announcer } from '../participation/announcer.ts';
 import { Assigner } from '../participation/assigner.ts';
 import { AutoCreator } from '../participation/auto-creator.ts';
@@ -26,12 +27,16 @@ import { infer } from '../results/inference.ts';
 import { type Summarize, summarize } from '../results/summary.ts';
 import { StoreHealth } from '../store/health.ts';
 import type { Store } from '../store/store.ts';
+import { within } from '../support/async.ts';
 import { Calendar } from '../support/calendar.ts';
 import { StoreUnavailable } from '../support/errors.ts';
 import { LIMITS } from '../support/limits.ts';
 import { type Log, onceAMinute } from '../support/log.ts';
 import { type DescribeVisitor, visitorDescriber } from '../visitors/visitor.ts';
 import { openStore } from './open-store.ts';
+
+/** How long stopping waits to store the last counts of requests turned away. */
+const LAST_COUNTS_MS = 1000;
 
 /** The parts of one running service. Only the wiring sees them all: each part is given those that it uses. */
 export interface Core {
@@ -52,6 +57,8 @@ export interface Core {
   metrics: Metrics;
   emit: Emit;
   participate: Participate;
+  assigner: Assigner;
+  turnedAway: TurnedAway;
   converter: Converter;
   track: Track;
   pixel: Pixel;
@@ -116,18 +123,20 @@ export async function openCore(settings: Settings, log: Log): Promise<Core> {
   const pixel = new Pixel(catalog, siteWide, announcer, isEnabled);
   const creator = new AutoCreator(settings, catalog, lifecycle, warn);
   const assigner = new Assigner(settings, groups, pixel, siteWide, fractions, announcer);
+  const turnedAway = new TurnedAway();
   const converter = new Converter(catalog, siteGoals, pixel, announcer, warn, isEnabled);
   return {
     ...{ settings, log, calendar, describeVisitor, store, health, catalog, lifecycle, sweeper, fractions },
-    ...{ site, siteGoals, metrics, emit, converter, pixel, report },
+    ...{ site, siteGoals, metrics, emit, assigner, turnedAway, converter, pixel, report },
     summarize: summarize.bind(null, fractions),
     decider: new Decider(catalog, lifecycle, emit),
-    participate: createParticipate({ settings, catalog, creator, assigner, health, metrics }),
+    participate: createParticipate({ settings, catalog, creator, assigner, health, metrics, turnedAway }),
     track: createTrack({ catalog, siteWide, converter, pixel, announcer, warn, isEnabled }),
     clients: new ClientRecords(catalog, siteWide, groups),
     async close() {
       health.isClosed = true;
-      await Promise.all(subscriptions.map(({ outbox }) => outbox.close()));
+      const lastCounts = within(LAST_COUNTS_MS, turnedAway.flush()).catch(report);
+      await Promise.all([lastCounts, ...subscriptions.map(({ outbox }) => outbox.close())]);
       await store.close();
     },
   };

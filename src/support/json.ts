@@ -29,12 +29,23 @@ const USUAL_MISTAKES: [RegExp, string][] = [
   [/`/, '; leave out the Markdown fence'],
 ];
 
-/** Parses a user's JSON: keys keep their order, nesting is bounded, and errors give the line. */
+/** The keys under which a value's type matters, since it is handed on as it is. */
+export const FREE_FORM = ['params', 'metadata'];
+/** An id that is too long for a number is refused later: its sender may have rounded it already. */
+const IDS = ['client_id', 'anonymous_id', 'event_id', 'targetingKey'];
+/** Any number that is written this short survives as a JavaScript number. */
+const SAFE_LENGTH = 15;
+
+/** Parses a user's JSON: keys keep their order, long numbers their digits (as text), nesting is bounded, and errors give the line. */
 export function parseJson(text: string): unknown {
   const root: unknown[] = [];
   const open: { members: unknown[] | Map<string, unknown>; key: string }[] = [{ members: root, key: '' }];
   const top = (): (typeof open)[number] => open[open.length - 1] as (typeof open)[number];
 
+  function needsNumber(): boolean {
+    const path = open.map(({ key }) => key);
+    return !path.includes('attr') && path.some((key) => FREE_FORM.includes(key) || IDS.includes(key));
+  }
   function begin(members: unknown[] | Map<string, unknown>): void {
     if (open.length > LIMITS.jsonDepth) throw new Refusal(400, `JSON may nest at most ${LIMITS.jsonDepth} levels`);
     open.push({ members, key: '' });
@@ -57,7 +68,10 @@ export function parseJson(text: string): unknown {
       onArrayBegin: () => begin([]),
       onObjectEnd: end,
       onArrayEnd: end,
-      onLiteralValue: add,
+      onLiteralValue(value: unknown, offset, length) {
+        const source = typeof value === 'number' && length > SAFE_LENGTH && text.slice(offset, offset + length);
+        add(source && source !== String(value) && !needsNumber() ? source : value);
+      },
       onObjectProperty(key, _offset, _length, line) {
         const parent = top();
         if (parent.members instanceof Map && parent.members.has(key)) {

@@ -48,6 +48,11 @@ export function didYouMean(word: string, known: readonly string[]): string {
   return distance(word, candidate) <= Math.max(2, word.length / 2) ? `; did you mean ${quote(candidate)}?` : '';
 }
 
+/** Percent-encodes also what `encodeURIComponent` leaves, and a header or a shell would not take. */
+export function encodeStrictly(text: string): string {
+  return encodeURIComponent(text).replaceAll(/[!'()*]/g, (mark) => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`);
+}
+
 export function capitalize(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }

@@ -40,6 +40,15 @@ function familyOf(name: string | undefined, families: [RegExp, string][]): strin
   return name && (families.find(([pattern]) => pattern.test(name))?.[1] ?? OTHER);
 }
 
+/** Browsers that exist only for iOS. */
+const IOS_BROWSERS = /\b(crios|fxios|edgios|opios|opt|gsa)\//;
+
+/** An iPad asks for desktop sites, and so calls itself a Mac. No Mac has a touch screen. */
+export function unmaskIpad(agent: Agent, hasTouch: boolean): Agent {
+  const isIpad = IOS_BROWSERS.test(agent.text) || (hasTouch && !/\b(chrome|firefox)\//.test(agent.text));
+  return isIpad && agent.text.includes('macintosh') ? { ...agent, system: 'ios', device: 'tablet' } : agent;
+}
+
 export function parseAgent(userAgent: string): Agent {
   const text = fold(userAgent);
   const ifWord = (words: string[]): string | undefined => words.find((each) => each === text);

@@ -12,6 +12,7 @@ const NAMED_ROLLUPS = new Map<string, ValueOf>([
   ['os', ({ agent }) => agent.system],
   ['site', (visitor) => clean(visitor.site())],
   ['referrer', (visitor) => clean(visitor.referrer())],
+  ['language', (visitor) => visitor.language()?.split('-')[0]],
   ['network', ({ address }) => address && networkOf(address)],
 ]);
 
@@ -28,16 +29,21 @@ function clean(value: string | undefined): string | undefined {
   );
 }
 
+/** A client is in one row of a breakdown, so a list is one value, whatever its order. */
+function cleanList(values: readonly string[] = []): string | undefined {
+  return clean([...new Set(values.flatMap((value) => clean(value)?.toLowerCase() ?? []))].sort().join(', '));
+}
+
 export interface Rollup {
   name: string;
   valueOf: ValueOf;
 }
 
-/** `name` is one of `ROLLUP_NAMES`, `header.NAME` or `attr.NAME`. */
+/** `name` is one of `ROLLUP_NAMES`, `header.NAME`, `query.NAME` or `attr.NAME`. */
 export function compileRollup(name: string): Rollup {
   const subject = name.slice(name.indexOf('.') + 1);
-  const ofCaller: ValueOf = name.startsWith('header.')
-    ? (visitor) => clean(visitor.header(subject))
-    : (visitor) => clean(visitor.attribute(subject))?.toLowerCase();
+  let ofCaller: ValueOf = (visitor) => cleanList(visitor.attributes.get(subject));
+  if (name.startsWith('header.')) ofCaller = (visitor) => clean(visitor.header(subject));
+  if (name.startsWith('query.')) ofCaller = (visitor) => cleanList(visitor.query(subject));
   return { name, valueOf: NAMED_ROLLUPS.get(name) ?? ofCaller };
 }

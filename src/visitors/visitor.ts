@@ -1,11 +1,13 @@
 import { LRUCache } from 'lru-cache';
 import { fold } from '../support/text.ts';
 import { type Address, type AddressRange, formatAddress, inRanges, isLoopback, parseAddress } from './address.ts';
-import { type Agent, parseAgent } from './agents.ts';
+import { type Agent, parseAgent, unmaskIpad } from './agents.ts';
 import { loadGeography } from './geography.ts';
+import { hostOf, languageIn, parseUrl, queryIn } from './page.ts';
+import { isPlaceholder } from './placeholders.ts';
 import { type Place, placeNamed } from './places.ts';
 import { type Caller, callerAddress, type TrustedProxies } from './proxies.ts';
-import { isServerLibrary, judgeAgent, type Pattern } from './robots.ts';
+import { isCdn, isMailProxy, isServerLibrary, judgeAgent, type Pattern } from './robots.ts';
 
 /** What a request says about a client. */
 export interface Visitor {
@@ -13,23 +15,32 @@ export interface Visitor {
   address: Address | undefined;
   place: Place | undefined;
   /** Why this visitor is never counted, if so. */
-  unwanted: 'robot' | 'ignored' | undefined;
+  unwanted: 'robot' | 'ignored' | 'placeholder' | undefined;
   site(): string | undefined;
   /** The host that the visitor came from. */
   referrer(): string | undefined;
-  /** By lower-case name. */
-  attribute(name: string): string | undefined;
+  /** A lower-case tag, such as `de-at`. */
+  language(): string | undefined;
+  /** The values of a parameter in the page's URL, by lower-case name. */
+  query(name: string): readonly string[];
+  /** By lower-case name. A list has several values. */
+  attributes: ReadonlyMap<string, readonly string[]>;
   header(name: string): string | undefined;
 }
 
 /** What the caller passed on as parameters. */
 interface Facts {
+  client_id?: string | undefined;
   user_agent?: string | undefined;
   ip_address?: string | undefined;
   location?: string | undefined;
   url?: string | undefined;
   referrer?: string | undefined;
-  attr?: ReadonlyMap<string, string> | undefined;
+  language?: string | undefined;
+  touch?: boolean | undefined;
+  attr?: Visitor['attributes'] | undefined;
+  /** The request is for the pixel, which a mail service may fetch on a person's behalf. */
+  isPixel?: boolean;
 }
 
 export interface VisitorSettings {
@@ -48,12 +59,7 @@ export type DescribeVisitor = (facts: Facts, caller: Caller) => Visitor;
 /** No real user agent says anything later than this, and it bounds the work of every pattern. */
 const AGENT_LENGTH = 512;
 const CACHED_AGENTS = 5000;
-
-function parseUrl(url: string | undefined): URL | undefined {
-  if (!url || url === 'null' || url.startsWith('/')) return undefined;
-  const absolute = url.includes('://') ? url : `http://${url}`;
-  return URL.canParse(absolute) ? new URL(absolute) : undefined;
-}
+const NO_ATTRIBUTES: Visitor['attributes'] = new Map();
 
 export function visitorDescriber(settings: VisitorSettings): DescribeVisitor {
   const { robot_regex, ignored_ip_addresses: ignored, trust_proxy, geo_header, host_map: sites } = settings;
@@ -62,7 +68,7 @@ export function visitorDescriber(settings: VisitorSettings): DescribeVisitor {
 
   function study(userAgent: string): { agent: Agent; isLibrary: boolean } & ReturnType<typeof judgeAgent> {
     return {
-      agent: parseAgent(userAgent),
+      agent: unmaskIpad(parseAgent(isCdn(userAgent) ? '' : userAgent), false),
       isLibrary: isServerLibrary(userAgent),
       ...judgeAgent(userAgent, robot_regex),
     };
@@ -91,8 +97,11 @@ export function visitorDescriber(settings: VisitorSettings): DescribeVisitor {
   }
 
   return (facts, caller) => {
-    const header = caller.header('user-agent') ?? '';
-    const studied = recall(facts.user_agent ?? header);
+    const sent = caller.header('user-agent') ?? '';
+    // Its user agent and its place say nothing of the reader.
+    const isRelayed = facts.isPixel === true && !robot_regex && isMailProxy(facts.user_agent ?? sent);
+    const header = isRelayed ? '' : sent;
+    const studied = recall(isRelayed ? '' : (facts.user_agent ?? header));
     const isBackend = header === '' || (facts.user_agent ?? header) !== header || studied.isLibrary;
     let address: Address | undefined;
     if (facts.ip_address !== undefined) address = parseAddress(facts.ip_address);
@@ -104,17 +113,26 @@ export function visitorDescriber(settings: VisitorSettings): DescribeVisitor {
     // Headless Chrome on this machine is somebody testing their own page.
     if (verdict === 'robot' || (verdict === 'headless' && !isLoopback(address))) unwanted = 'robot';
     else if (address && isIgnored(address)) unwanted = 'ignored';
+    else if (facts.client_id !== undefined && isPlaceholder(facts.client_id)) unwanted = 'placeholder';
 
-    const location = facts.location ?? (caller.header('location') || (geo_header && caller.header(geo_header)));
+    // A CDN's header describes whoever connected, which is not the visitor if the caller names another address.
+    const geoHeader = facts.ip_address === undefined && !isRelayed && geo_header;
+    const location = facts.location ?? (caller.header('location') || (geoHeader && caller.header(geoHeader)));
+    let query: Map<string, string[]> | undefined;
     return {
-      agent: studied.agent,
+      agent: facts.touch ? unmaskIpad(studied.agent, true) : studied.agent,
       address,
       place: location ? placeNamed(location) : address && lookUp(address),
       unwanted,
       site: () =>
         siteOf(parseUrl(facts.url) ?? parseUrl(caller.header('origin')) ?? parseUrl(caller.header('referer'))),
-      referrer: () => parseUrl(facts.referrer)?.hostname,
-      attribute: (name) => facts.attr?.get(name),
+      referrer: () => hostOf(facts.referrer),
+      language: () => languageIn(facts.language ?? caller.header('accept-language')),
+      query(name) {
+        query ??= queryIn(facts.url ?? caller.header('referer'));
+        return query.get(name) ?? [];
+      },
+      attributes: facts.attr ?? NO_ATTRIBUTES,
       header: (name) => caller.header(fold(name)),
     };
   };

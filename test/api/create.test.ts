@@ -124,10 +124,10 @@ test('refuses a bad definition by naming the field, and stores nothing', async (
   const rules = (...segmentation_rules: unknown[]) => ({ segmentation_rules });
   const cases: [object, string, RegExp][] = [
     [{ name: undefined }, 'name', /required/],
-    ...['-x', 'a/b', 'x.json', 'a'.repeat(101)].map((name): [object, string, RegExp] => [
+    ...['..', 'a/../b', 'a\nb', 'x.json', 'a'.repeat(101)].map((name): [object, string, RegExp] => [
       { name },
       'name',
-      /letter or digit/,
+      /printable text/,
     ]),
     [{ alternatives: undefined }, 'alternatives', /required/],
     [{ alternatives: 'a,b' }, 'alternatives', /list/],

@@ -71,7 +71,7 @@ describeOnStores('goals', (newStore) => {
     expect(await service.differences()).toEqual([]);
   });
 
-  test('an event_id counts once among the latest 32', async () => {
+  test('an event_id counts once among the latest 32 of its goal', async () => {
     const service = await startService(await newStore());
     await service.create({ name: 'e', alternatives });
     await service.participate('e', 'x');
@@ -79,8 +79,9 @@ describeOnStores('goals', (newStore) => {
       (await service.ok(service.convert('e', 'x', { kpi, event_id, value: 1 }))).conversion.recorded;
     expect((await Promise.all(ids(20).map(() => send('first')))).filter(Boolean)).toHaveLength(1);
     for (const id of ids(31)) await send(id);
-    expect([await send('first'), await send('first', 'tip'), await send('first')]).toEqual([false, true, true]);
-    expect(await figures(service, 'buy')).toMatchObject({ conversions: 1, events: 33, value: { sum: 33 } });
+    expect([await send('first'), await send('first', 'tip'), await send('first')]).toEqual([false, true, false]);
+    expect([await send('another'), await send('first')]).toEqual([true, true]);
+    expect(await figures(service, 'buy')).toMatchObject({ conversions: 1, events: 34, value: { sum: 34 } });
   });
 
   test('an include/exclude goal follows its events in any order, in experiments and site-wide', async () => {

@@ -196,17 +196,21 @@ describe('the visitor', () => {
     expect(await countriesSeen({ trust_proxy: 1 }, others)).toEqual(['india', 'germany']);
   });
 
-  test('the place is location, else geo_header, else the address', async () => {
+  test('the place is location, else ip_address, else geo_header, else the address', async () => {
     const requests: [object, Record<string, string>][] = [
       [{ location: 'india' }, { 'cf-ipcountry': 'DE' }],
       [{}, { location: 'India', 'cf-ipcountry': 'DE' }],
       [{ ip_address: INDIA }, { 'cf-ipcountry': 'DE' }],
+      [{}, { 'cf-ipcountry': 'DE' }],
+      [{ ip_address: '10.0.0.1' }, { 'cf-ipcountry': 'DE' }],
       [{ ip_address: INDIA }, {}],
     ];
     expect(await countriesSeen({ geo_header: 'CF-IPCountry' }, requests)).toEqual([
       'india',
       'india',
+      'india',
       'germany',
+      'unknown',
       'india',
     ]);
   });

@@ -17,6 +17,11 @@ const CORRECTED: [path: RegExp, isRight: (pinned: any, found: any) => boolean][]
     (pinned, found) =>
       found.replace(/, (but lifts below .* are ruled out|and no lift is ruled out yet)/, '') === pinned,
   ],
+  // The bulk call gave the client both experiments of a group.
+  [
+    /flags: \.body\.flags\.6\.(reason|metadata\.sixpack_reason)$/,
+    (pinned, found) => ['SPLIT TARGETING_MATCH', 'random group'].includes(`${pinned} ${found}`),
+  ],
 ];
 
 /** Where `found` fails to cover `pinned`. Objects may gain members; everything else stays. */

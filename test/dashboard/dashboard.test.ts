@@ -21,7 +21,7 @@ describe.skipIf(!hasChromium)('the dashboard', () => {
     await press(page, 'Create an experiment');
 
     const typed = {
-      name: 'bad/name',
+      name: 'bad.json',
       description: '\nLine one\n</textarea>',
       'alternatives.0.name': 'plain',
       'alternatives.1.name': 'bold',
@@ -53,7 +53,7 @@ describe.skipIf(!hasChromium)('the dashboard', () => {
       expect(await field(page, name).inputValue()).toBe(value);
     expect(
       await Promise.all(['name', 'alternatives.1.weight', 'audience.0.words'].map((name) => errorBeside(page, name))),
-    ).toEqual([/letter or digit/, /number/, /"europe"/].map((each) => expect.stringMatching(each)));
+    ).toEqual([/printable text/, /number/, /"europe"/].map((each) => expect.stringMatching(each)));
     for (const [name, value] of Object.entries({
       name: 'Héro 1',
       'alternatives.1.weight': '3',

@@ -18,7 +18,7 @@ const entry = fc.record({
   },
   ...{ awaitingPixel: fc.boolean(), finished: fc.boolean(), repeat: fc.boolean(), confirmed: fc.boolean() },
   goals: fc.array(fc.record({ goal: whole, day: whole, events: whole, value })),
-  events: fc.array(fc.stringMatching(/^[\w-]{8}$/)),
+  events: fc.array(fc.stringMatching(/^([0-2]:|770:)?[\w-]{8}$/)),
 });
 
 test('every record reads back as it was written', () => {

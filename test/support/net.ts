@@ -4,6 +4,7 @@ import { createServer as createHttpServer, type RequestListener } from 'node:htt
 import { type AddressInfo, connect, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
 import { onTestFinished } from 'vitest';
 
 export { setTimeout as sleep } from 'node:timers/promises';
@@ -51,7 +52,7 @@ export async function sendRaw(url: string, request: string | Buffer) {
 
 /** Stands between a client and a local server, to watch or to break the connection. */
 export async function startTcpProxy(targetPort: number) {
-  const proxy = { port: 0, sent: '', cutReplyTo: undefined as RegExp | undefined };
+  const proxy = { port: 0, sent: '', replyDelayMs: 0, cutReplyTo: undefined as RegExp | undefined };
   const server = createServer((client) => {
     const upstream = connect(targetPort, '127.0.0.1');
     let isCutting = false;
@@ -63,7 +64,12 @@ export async function startTcpProxy(targetPort: number) {
       }
       upstream.write(chunk);
     });
-    upstream.on('data', (chunk) => (isCutting ? client.destroy() : client.write(chunk)));
+    // In a line, so that replies keep their order when the delay changes.
+    let replied: Promise<unknown> = Promise.resolve();
+    upstream.on('data', (chunk) => {
+      if (isCutting) return void client.destroy();
+      replied = Promise.all([replied, proxy.replyDelayMs && delay(proxy.replyDelayMs)]).then(() => client.write(chunk));
+    });
     client.on('close', () => upstream.end()).on('error', () => undefined);
     upstream.on('close', () => client.destroy()).on('error', () => undefined);
   }).listen(0, '127.0.0.1');

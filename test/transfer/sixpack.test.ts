@@ -128,6 +128,31 @@ describe.skipIf(!hasRedis)('import-sixpack', () => {
     ]);
   });
 
+  test('takes every name that Sixpack took', async () => {
+    const redis = await startRedis();
+    const names = ['Hello, World!', 'a/b', 'a:b'];
+    for (const name of names)
+      await redis.use((client) =>
+        client
+          .multi()
+          .sadd('sxp:e', name)
+          .rpush(`sxp:e:${name}:alternatives`, 'red', 'blue')
+          .zadd(`sxp:e:${name}:users`, 0, 'x')
+          .setbit(`sxp:p:${name}:_all:all`, 0, 1)
+          .setbit(`sxp:p:${name}:blue:all`, 0, 1)
+          .setbit(`sxp:c:${name}:_all:users:all`, 0, 1)
+          .exec(),
+      );
+    const store = { data_dir: tempDir() };
+    expect(await runImport(redis, store)).toMatchObject({ code: 0 });
+    const service = await startService(store);
+    for (const name of names)
+      expect([(await service.participate(name, 'x')).alternative, await service.totals(name)]).toEqual([
+        'blue',
+        [1, 1],
+      ]);
+  });
+
   test('says what is wrong', async () => {
     const source = await startSixpack('classic');
     const store = { data_dir: tempDir() };

@@ -1,5 +1,6 @@
 import type { Context } from 'hono';
 import { z } from 'zod';
+import type { Settings } from '../../config/settings.ts';
 import { warningsFor } from '../../experiments/definition/warnings.ts';
 import type { Experiment } from '../../experiments/experiment.ts';
 import type { Fractions } from '../../experiments/fractions.ts';
@@ -16,6 +17,7 @@ import { ComparisonCard, PlacedApartCard } from './comparison.tsx';
 import { HistogramCard } from './histogram.tsx';
 import { HistoryCard } from './history.tsx';
 import { type Attempt, ManageCard } from './manage.tsx';
+import { PinsCard } from './pins.tsx';
 import { ScoreboardCard } from './scoreboard.tsx';
 import { SetupCard } from './setup.tsx';
 import { BreakdownCard, LiftCard, TrendCard } from './trends.tsx';
@@ -24,6 +26,7 @@ import { VerdictCard } from './verdict.tsx';
 export const pageQuery = { ...reportQuery, page: z.string().optional(), saved: z.string().optional() };
 
 export interface ExperimentParts {
+  settings: Pick<Settings, 'enabled'>;
   lifecycle: Lifecycle;
   fractions: Fractions;
   summarize: Summarize;
@@ -37,6 +40,9 @@ function Actions({ experiment: { name, state } }: { experiment: Experiment }): E
   const [command, label] = state === 'winner' ? [] : NEXT_STEP[state];
   return (
     <>
+      <a class="button" href={links.experiment(name, '/try')}>
+        Try a visitor
+      </a>
       <a class="button" href={links.experiment(name, '/edit')}>
         Edit
       </a>
@@ -104,7 +110,7 @@ function Filters({
 }
 
 export async function experimentPage(
-  { lifecycle, fractions }: ExperimentParts,
+  { settings, lifecycle, fractions }: ExperimentParts,
   c: Context,
   query: z.output<z.ZodObject<typeof pageQuery>>,
   origin: string,
@@ -123,6 +129,7 @@ export async function experimentPage(
     state === 'running' &&
     `Nobody new enters after ${experiment.calendar.minuteOf(experiment.endsAt)}.`;
   const warnings = [...(query.saved ? warningsFor(definition) : []), ...report.warnings];
+  const attemptAt = (field: string): Attempt | undefined => (attempt?.typed.has(field) ? attempt : undefined);
   const content = (
     <>
       <Heading title={name} badge={<StateBadge state={state} />} lead={definition.description}>
@@ -136,6 +143,7 @@ export async function experimentPage(
           Everyone gets “{stored.winner}”, which was chosen as the winner. The results are from before that.
         </Message>
       )}
+      {!settings.enabled && <Message tone="warning">Nobody enters, because the setting enabled is false.</Message>}
       {schedule && <Message tone="info">{schedule}</Message>}
       <VerdictCard experiment={experiment} report={report} />
       {warnings.map((warning) => (
@@ -146,7 +154,7 @@ export async function experimentPage(
       <ComparisonCard {...results} />
       <PlacedApartCard report={report} isBandit={isBandit} />
       <BreakdownCard {...results} />
-      <HistogramCard experiment={experiment} {...results} attempt={attempt?.typed.has('cap') ? attempt : undefined} />
+      <HistogramCard experiment={experiment} {...results} attempt={attemptAt('cap')} />
       <LiftCard experiment={experiment} report={report} />
       <TrendCard {...results} />
       <div class="columns">
@@ -155,11 +163,14 @@ export async function experimentPage(
             experiment={experiment}
             fraction={fraction}
             suggested={report.verdict.alternative}
-            attempt={attempt?.typed.has('cap') ? undefined : attempt}
+            attempt={attemptAt('cap') || attemptAt('tester') ? undefined : attempt}
           />
         </AdminOnly>
         <SetupCard experiment={experiment} origin={origin} typedPage={query.page} />
       </div>
+      <AdminOnly>
+        {state !== 'archived' && <PinsCard experiment={experiment} attempt={attemptAt('tester')} />}
+      </AdminOnly>
       <HistoryCard experiment={experiment} />
     </>
   );

@@ -17,6 +17,7 @@ import { type Pages, readForm } from '../pages.tsx';
 import { Confirmation } from './confirmation.tsx';
 import { rampPatch } from './manage.tsx';
 import { type ExperimentParts, experimentPage, pageQuery } from './page.tsx';
+import { pinning } from './pins.tsx';
 
 const CONSEQUENCES: Record<string, [verb: string, describe: (participants: string) => string]> = {
   reset: [
@@ -109,6 +110,9 @@ export function experimentRoutes(pages: Pages, parts: ExperimentParts): Hono {
       const [goal = '', cap = ''] = [typed.get('goal'), typed.get('cap')];
       return { fields: {}, apply: (current) => capping(current, goal, cap.trim() || null) };
     }),
+  );
+  app.post('/pin', pages.describe({ query: pageQuery }), (c) =>
+    saving(c, c.req.valid('query'), (typed) => ({ fields: {}, apply: (current) => pinning(current, typed) })),
   );
   app.post('/winner', pages.describe(), async (c) => move(c, toWinner((await readForm(c)).get('alternative') ?? '')));
   app.post('/clear-winner', pages.describe(), (c) => move(c, toWinner(undefined)));

@@ -120,9 +120,12 @@ function nextStep(props: Props, links: Links): Step | undefined {
 }
 
 export function VerdictCard(props: Props): Element {
-  const { verdict, alternatives, excluded_clients, goal, plan } = props.report;
+  const { verdict, alternatives, excluded_clients, turned_away, goal, plan } = props.report;
   const [advice, ...controls] = nextStep(props, useLinks()) ?? [];
   const participants = plural(sum(alternatives.map((each) => each.participants)), 'participant');
+  const refusals = Object.entries(turned_away).flatMap(([reason, count]) =>
+    count > 0 ? `${formatCount(count)} ${reason}` : [],
+  );
   const facts = [
     goal === null ? 'Plain conversion' : `Goal: ${goal}`,
     plan && `Planned for a lift of ${formatPlanned(plan.smallest_lift)}`,
@@ -131,6 +134,7 @@ export function VerdictCard(props: Props): Element {
       : participants,
     plural(sum(alternatives.map(({ conversions }) => conversions)), 'conversion'),
     excluded_clients > 0 && `${plural(excluded_clients, 'client')} outside the traffic share`,
+    refusals.length > 0 && `Requests turned away: ${refusals.join(', ')}`,
   ];
   return (
     <section class={`verdict ${verdict.state}`}>

@@ -4,6 +4,7 @@ import { groupBy } from '../../support/collections.ts';
 import { type FieldError, invalidField, Refusal } from '../../support/errors.ts';
 import { type JsonObject, parseJson } from '../../support/json.ts';
 import { toNumber } from '../../support/schemas.ts';
+import { audienceOf, conditionRows, isBlankCondition } from './conditions.ts';
 
 export type Row = Record<string, string>;
 
@@ -53,7 +54,7 @@ export function draftOf(definition: Definition): Draft {
     group = '',
     alternatives,
     goals,
-    audience = {},
+    audience,
   } = definition;
   const weights = weightsOf(alternatives.items);
   return {
@@ -94,7 +95,7 @@ export function draftOf(definition: Definition): Draft {
       window_days: String(goal.window_days ?? ''),
       server_only: goal.server_only ? 'true' : '',
     })),
-    audience: Object.entries(audience).map(([kind, words]) => ({ kind, words: words.join(', ') })),
+    audience: conditionRows(audience),
   };
 }
 
@@ -129,7 +130,7 @@ export function withoutBlankRows({ values, alternatives, goals, audience }: Draf
       .map((row) => ({ ...row, changes: row.changes.filter((change) => hasAny(change, 'selector', 'value')) }))
       .filter((row, index) => index === 0 || hasAny(row.values, 'name', 'params') || row.changes.length > 0),
     goals: goals.filter((row) => hasAny(row, 'name', 'include', 'exclude')),
-    audience: audience.filter((row) => hasAny(row, 'words')),
+    audience: audience.filter((row) => !isBlankCondition(row)),
   };
 }
 
@@ -162,10 +163,6 @@ export function fieldsOf({ values, alternatives, goals, audience }: Draft): {
     }
   }
 
-  const conditions = [...groupBy(audience, ({ kind = '' }) => kind.trim())].map(([kind, rows]) => [
-    kind,
-    rows.flatMap(({ words }) => split(words, ',')),
-  ]);
   const fields = {
     ...Object.fromEntries(
       ['name', 'description', 'primary_goal', 'algorithm', 'epsilon', 'group', ...TEXTS].map((name) => [
@@ -203,7 +200,7 @@ export function fieldsOf({ values, alternatives, goals, audience }: Draft): {
         server_only: server_only === 'true' || null,
       }),
     ),
-    audience: conditions.length > 0 ? Object.fromEntries(conditions) : null,
+    audience: audienceOf(audience, errors),
   };
   return { fields, errors };
 }

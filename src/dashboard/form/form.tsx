@@ -2,9 +2,10 @@ import type { FieldError } from '../../support/errors.ts';
 import { Card, Heading, Message } from '../components.tsx';
 import { Checkbox, ErrorText, errorsAt, Input, Select, TextArea } from '../controls.tsx';
 import { type Element, useLinks } from '../layout.tsx';
+import { AudienceRows } from './audience.tsx';
 import type { Draft } from './draft.ts';
 import { PlanCard } from './plan.tsx';
-import { AddButton, AlternativeRow, AudienceRow, GoalRow, ownErrors } from './rows.tsx';
+import { AddButton, AlternativeRow, GoalRow, ownErrors } from './rows.tsx';
 
 export interface FormState {
   /** Absent for a new experiment. */
@@ -30,7 +31,7 @@ const ADVANCED = [
 ];
 const SUGGESTIONS = {
   properties: ['innerHTML', 'textContent', 'src', 'href', 'class', 'style.color', 'style.display', 'redirect'],
-  kinds: ['location', 'user-agent', 'site', 'attr.plan'],
+  kinds: ['location', 'user-agent', 'site', 'referrer', 'language', 'query.utm_source', 'attr.plan'],
 };
 
 export function ExperimentForm({ editing, draft, errors, problem }: FormState): Element {
@@ -50,6 +51,11 @@ export function ExperimentForm({ editing, draft, errors, problem }: FormState): 
         <button type="submit">Save</button>
       </Heading>
       {problem && <Message tone="bad">Not saved. {problem}</Message>}
+      {errorsAt(errors, 'pinned').length > 0 && (
+        <Message tone="bad">
+          A tester is pinned to an alternative that would be gone. Unpin it on the experiment's page first.
+        </Message>
+      )}
 
       <Card title="Basics">
         <div class="row audience">
@@ -95,7 +101,10 @@ export function ExperimentForm({ editing, draft, errors, problem }: FormState): 
 
       <PlanCard draft={draft} errors={errors} />
 
-      <Card title="Who takes part" lead="A visitor must meet every condition. Those who do are placed at random.">
+      <Card
+        title="Who takes part"
+        lead="A visitor must meet every condition; with several audiences, those of any one. Those who do are placed at random."
+      >
         <div class="row audience">
           <Input {...field('traffic_fraction')} label="Traffic (%)" numeric />
           <TextArea
@@ -106,11 +115,7 @@ export function ExperimentForm({ editing, draft, errors, problem }: FormState): 
             hint="One to a line. The browser script runs the experiment on these without being told."
           />
         </div>
-        <ErrorText errors={ownErrors(errors, 'audience')} />
-        {draft.audience.map((row, index) => (
-          <AudienceRow row={row} path={`audience.${index}`} errors={errors} />
-        ))}
-        <AddButton path="audience">Add a condition</AddButton>
+        <AudienceRows rows={draft.audience} errors={errors} />
         <div class="row halves">
           <Input
             {...field('starts_at')}
@@ -159,7 +164,7 @@ export function ExperimentForm({ editing, draft, errors, problem }: FormState): 
         <Input
           {...field('rollups')}
           label="Breakdowns"
-          hint="Any of browser, device, country, browser-version, os, site, referrer, network, header.NAME, attr.NAME."
+          hint="Any of browser, device, country, browser-version, os, site, referrer, language, network, header.NAME, query.NAME, attr.NAME."
         />
         <TextArea
           {...field('segmentation_rules')}

@@ -1,6 +1,5 @@
 import type { ComponentChildren as Child } from 'preact';
 import type { FieldError } from '../../support/errors.ts';
-import { fold } from '../../support/text.ts';
 import { Checkbox, ErrorText, errorsAt, Input, Select, TextArea } from '../controls.tsx';
 import type { Element } from '../layout.tsx';
 import type { Draft, Row } from './draft.ts';
@@ -137,29 +136,6 @@ export function GoalRow({ row, path, errors }: RowProps<Row>): Element {
       </div>
       <Checkbox {...field('server_only')} label="Only from my server, with a token" />
       <ErrorText errors={ownErrors(errors, path)} />
-    </div>
-  );
-}
-
-export function AudienceRow({ row, path, errors }: RowProps<Row>): Element {
-  const { kind = 'location', words } = row;
-  return (
-    <div class="row audience">
-      <Input
-        name={`${path}.kind`}
-        label="Condition"
-        value={kind}
-        list="kinds"
-        hint="location, user-agent, site or attr.NAME"
-      />
-      <Input
-        name={`${path}.words`}
-        label="Any of"
-        value={words}
-        placeholder="europe, japan"
-        errors={errors.map((error) => ({ ...error, path: fold(error.path) }))}
-        path={`audience.${fold(kind)}`}
-      />
     </div>
   );
 }

@@ -17,10 +17,12 @@ import {
 import { fold, quote } from '../../support/text.ts';
 import { DEFAULT_ROLLUPS, ROLLUP_NAMES } from '../../visitors/rollups.ts';
 import { alternativesSchema, faultOf, paramsSchema, weightsOf, writeAlternatives } from './alternatives.ts';
+import { audienceSchema } from './audience.ts';
 import { DECISION_FIELDS, decisionFaults } from './decisions.ts';
 import { goalNameSchema, goalsSchema, writeGoal } from './goals.ts';
-import { isFactName, nameSchema } from './names.ts';
-import { audienceSchema, isRandom, rulesSchema } from './rules.ts';
+import { experimentNameSchema, isCallersKind, nameSchema } from './names.ts';
+import { pinIndexes, pinsSchema } from './pins.ts';
+import { isRandom, rulesSchema } from './rules.ts';
 
 export const INVALID_FRACTION = 'invalid traffic fraction range';
 
@@ -36,20 +38,14 @@ const SECRET_HEADERS = ['header.authorization', 'header.proxy-authorization', 'h
 const rollupSchema = z
   .string({ error: 'must be text' })
   .overwrite((name) => (name.includes('.') ? fold(name) : fold(name).replaceAll(/[_ ]/g, '-')))
-  .refine(
-    (name) =>
-      ROLLUP_NAMES.includes(name) ||
-      /^header\.[\w-]{1,100}$/.test(name) ||
-      (name.startsWith('attr.') && isFactName(name.slice('attr.'.length))),
-    {
-      error: `must be one of ${ROLLUP_NAMES.join(', ')}, header.NAME or attr.NAME`,
-    },
-  )
+  .refine((name) => ROLLUP_NAMES.includes(name) || /^header\.[\w-]{1,100}$/.test(name) || isCallersKind(name), {
+    error: `must be one of ${ROLLUP_NAMES.join(', ')}, header.NAME, query.NAME or attr.NAME`,
+  })
   .refine((name) => !SECRET_HEADERS.includes(name), { error: 'would store secrets; choose another header' });
 
 /** Every field of a definition. */
 export const DEFINITION_FIELDS = {
-  name: nameSchema.describe('Identifies the experiment.'),
+  name: experimentNameSchema.describe('Identifies the experiment.'),
   alternatives: alternativesSchema,
   description: text.optional().describe('Free text.'),
   segmentation_rules: rulesSchema
@@ -58,7 +54,10 @@ export const DEFINITION_FIELDS = {
   traffic_fraction: numberIn(0, 1, `${INVALID_FRACTION}: use a number from 0 to 1`)
     .default(1)
     .describe('The share of clients who enter.'),
-  audience: audienceSchema.optional().describe('Who may enter at all. Every key must match.'),
+  audience: audienceSchema
+    .optional()
+    .describe('Who may enter at all. Every key must match; of a list, any one audience.'),
+  pinned: pinsSchema.optional().describe('Clients who always get one alternative, and are not counted, by id.'),
   pages: listOf(trimmedText, 200)
     .default([])
     .describe('URL patterns on which the browser script runs the experiment unasked.'),
@@ -91,6 +90,13 @@ export const definitionSchema = fields(DEFINITION_FIELDS).check(({ value, issues
   for (const { path, message } of decisionFaults(value, primary)) report({ issues }, message, [path]);
   if (items[0]?.off)
     report({ issues }, 'the control cannot be off; pause the experiment instead', ['alternatives', 0, 'off']);
+  for (const [id, index] of pinIndexes(value.pinned, items)) {
+    if (index < 0)
+      report({ issues }, `must be one of the alternatives: ${items.map(({ name }) => quote(name)).join(', ')}`, [
+        'pinned',
+        id,
+      ]);
+  }
   value.segmentation_rules.forEach((rule, index) => {
     if (fault || rule.length === items.length + 1) return;
     const message = `needs one ${isRandom(rule) ? 'weight' : 'entry'} for each of the ${items.length} alternatives, and has ${rule.length - 1}`;

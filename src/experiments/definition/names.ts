@@ -21,14 +21,31 @@ export function isName(name: string): boolean {
   return isWithin(name, LIMITS.name) && NAME.test(name) && !name.toLowerCase().endsWith('.json');
 }
 
-/** Of an experiment or a goal. */
-export const nameSchema: z.ZodType<string> = z.preprocess(
-  toText,
-  z
-    .string({ error: ({ input }) => (input === undefined ? 'is required' : 'must be text') })
-    .overwrite(cleanName)
-    .refine(isName, { error: NAME_RULE }),
-);
+export const EXPERIMENT_NAME_RULE = `must be printable text of 1 to ${LIMITS.name} characters that does not end in ".json", and has no "." or ".." alone or between slashes`;
+
+/** It has to fit in a URL's path, where browsers and proxies would resolve such dots away. */
+export function isExperimentName(name: string): boolean {
+  return (
+    name !== '' &&
+    isWithin(name, LIMITS.name) &&
+    !UNPRINTABLE.test(name) &&
+    !/\.json$|(^|\/)\.\.?(\/|$)|\uFFFD/i.test(name)
+  );
+}
+
+function schemaOfNames(isValid: (name: string) => boolean, rule: string): z.ZodType<string> {
+  return z.preprocess(
+    toText,
+    z
+      .string({ error: ({ input }) => (input === undefined ? 'is required' : 'must be text') })
+      .overwrite(cleanName)
+      .refine(isValid, { error: rule }),
+  );
+}
+
+/** Of a goal or a group. */
+export const nameSchema = schemaOfNames(isName, NAME_RULE);
+export const experimentNameSchema = schemaOfNames(isExperimentName, EXPERIMENT_NAME_RULE);
 
 export const ALTERNATIVE_NAME_RULE = `must be printable text of 1 to ${LIMITS.alternativeName} characters`;
 
@@ -44,4 +61,9 @@ export const alternativeNameSchema: z.ZodType<string> = z.preprocess(
 /** What follows `attr.` or `header.` */
 export function isFactName(name: string): boolean {
   return /^[\p{L}\p{N}_.-]{1,100}$/u.test(name);
+}
+
+/** A kind whose name the user chooses: `attr.NAME` or `query.NAME`. */
+export function isCallersKind(kind: string): boolean {
+  return isFactName(/^(?:attr|query)\.(.*)/s.exec(kind)?.[1] ?? '');
 }

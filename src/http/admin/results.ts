@@ -13,7 +13,7 @@ import { sizeFor, sizeSchema, sizingQuery } from '../../results/sizing.ts';
 import type { Summarize } from '../../results/summary.ts';
 import { PERIODS } from '../../support/calendar.ts';
 import { word } from '../../support/schemas.ts';
-import { fold } from '../../support/text.ts';
+import { encodeStrictly, fold } from '../../support/text.ts';
 import { ok, okSchema } from '../replies.ts';
 import { nameIn } from '../request.ts';
 import { reader } from '../route.ts';
@@ -43,7 +43,7 @@ export const countQuery = {
 };
 
 function attachment(filename: string): string {
-  return `attachment; filename="${filename.replaceAll(/[^\w .-]/g, '_')}"; filename*=UTF-8''${encodeURIComponent(filename)}`;
+  return `attachment; filename="${filename.replaceAll(/[^\w .-]/g, '_')}"; filename*=UTF-8''${encodeStrictly(filename.replaceAll(/[\\/:*?"<>|]/g, '_'))}`;
 }
 
 export function resultRoutes(parts: CountSources & { catalog: Catalog; summarize: Summarize }): Hono {

@@ -4,6 +4,7 @@ import { PLAIN } from '../../experiments/goal-book.ts';
 import type { Converter } from '../../participation/converter.ts';
 import type { Track } from '../../participation/tracker.ts';
 import type { GoalEvent } from '../../participation/visit.ts';
+import { at } from '../../support/collections.ts';
 import type { Guard } from '../guard.ts';
 import { ok } from '../replies.ts';
 import type { VisitOf } from './input.ts';
@@ -14,14 +15,22 @@ const EXCLUDED = { excluded: 'true' };
 const PIXEL = Buffer.from('R0lGODlhAQABAIAAAAAAAP///yH5BAEAAAAALAAAAAABAAEAAAICRAEAOw==', 'base64');
 
 export function goalRoutes(visitOf: VisitOf, guard: Guard, converter: Converter, track: Track): Hono {
-  function eventOf(
+  /** One for each goal that is named, all with the same value. */
+  function eventsOf(
     c: Context,
-    { kpi, goal, value, event_id }: z.output<typeof trackSchema>,
+    { kpi = [], goal = [], value, event_id }: z.output<typeof trackSchema>,
     reset?: boolean,
-  ): GoalEvent {
+  ): GoalEvent[] {
     let isTrusted: boolean | undefined;
     const check = (): boolean => (isTrusted ??= guard.maySendEvents(c));
-    return { goal: kpi ?? goal ?? PLAIN, value, eventId: event_id, reset, isTrusted: check };
+    const named = [...new Set([...kpi, ...goal])];
+    return (named.length > 0 ? named : [PLAIN]).map((each) => ({
+      goal: each,
+      value,
+      eventId: event_id,
+      reset,
+      isTrusted: check,
+    }));
   }
 
   const app = new Hono();
@@ -37,8 +46,9 @@ export function goalRoutes(visitOf: VisitOf, guard: Guard, converter: Converter,
       const parameters = c.req.valid('query');
       const visit = visitOf(c, parameters);
       if (visit.visitor.unwanted) return ok(c, EXCLUDED);
-      const event = eventOf(c, parameters, parameters.reset);
-      const { alternative, reason } = await converter.convert(parameters.experiment, visit, event);
+      const events = eventsOf(c, parameters, parameters.reset);
+      const event = at(events, 0);
+      const { alternative, reason } = await converter.convert(parameters.experiment, visit, ...events);
       return ok(c, {
         alternative: { name: alternative },
         experiment: { name: parameters.experiment },
@@ -57,7 +67,7 @@ export function goalRoutes(visitOf: VisitOf, guard: Guard, converter: Converter,
     }),
     async (c) => {
       const visit = visitOf(c, c.req.valid('query'));
-      const experiments = await track(visit, eventOf(c, c.req.valid('query')));
+      const experiments = await track(visit, eventsOf(c, c.req.valid('query')));
       return ok(c, { experiments, ...(visit.visitor.unwanted && EXCLUDED) });
     },
   );
@@ -70,7 +80,7 @@ export function goalRoutes(visitOf: VisitOf, guard: Guard, converter: Converter,
       reply: 'image/gif',
     }),
     async (c) => {
-      await track(visitOf(c, c.req.valid('query')), eventOf(c, c.req.valid('query')), true);
+      await track(visitOf(c, { ...c.req.valid('query'), isPixel: true }), eventsOf(c, c.req.valid('query')), true);
       return c.body(PIXEL, 200, { 'Content-Type': 'image/gif', 'Cross-Origin-Resource-Policy': 'cross-origin' });
     },
   );

@@ -11,8 +11,8 @@ import type { Pairs } from '../parameters.ts';
 import { callerOf } from '../request.ts';
 import { FIXED_MESSAGES, type VisitParameters } from './schemas.ts';
 
-/** Parameters by name: text, a list for a repeated one, or a map for `NAME.KEY`. */
-export type Gathered = Record<string, string | string[] | Map<string, string> | undefined>;
+/** Parameters by name: text, a list for a repeated one, or a map of lists for `NAME.KEY`. */
+export type Gathered = Record<string, string | string[] | Map<string, string[]> | undefined>;
 
 /** For these, an empty value is a mistake and not an absence. */
 const NEVER_EMPTY = ['kpi', 'goal'];
@@ -26,6 +26,17 @@ export function missingArguments(names: string[]): Refusal {
   );
 }
 
+/** The KEY of `NAME.KEY` or `NAME[KEY]`. For an attribute, `attr[team][roles][]` is `attr.team.roles`. */
+function keyIn(written: string, name: string): string {
+  const rest = written.slice(name.length);
+  if (name !== 'attr') return rest.startsWith('[') ? rest.slice(1).replace(/\]$/, '') : rest.slice(1);
+  return (rest.slice(0, 2) + rest.slice(2).replaceAll(/\[\d*\]/g, ''))
+    .replaceAll('[', '.')
+    .replaceAll(']', '')
+    .slice(1)
+    .toLowerCase();
+}
+
 /** Reads the parameters of one route, as its schema describes them. Others are ignored. */
 export class ParameterReader<Parameters> {
   readonly #types: Map<string, [name: string, type: unknown]>;
@@ -36,7 +47,7 @@ export class ParameterReader<Parameters> {
     this.#types = new Map(
       Object.entries(properties).map(([name, property]) => [
         name,
-        [name, typeof property === 'object' && property.type],
+        [name, typeof property === 'object' && [property.type].flat()[0]],
       ]),
     );
     this.#required = required;
@@ -53,14 +64,12 @@ export class ParameterReader<Parameters> {
       const earlier = gathered[name];
       if (type === 'array') {
         if (Array.isArray(earlier)) earlier.push(value);
-        else if (value !== '') gathered[name] = [value];
+        else if (value !== '' || NEVER_EMPTY.includes(name)) gathered[name] = [value];
       } else if (type === 'object') {
-        const key = written.slice(name.length + 1).replace(/\]$/, '');
-        gathered[name] = (earlier instanceof Map ? earlier : new Map<string, string>()).set(
-          name === 'attr' ? key.toLowerCase() : key,
-          value,
-        );
-      } else if (exact && (value !== '' || NEVER_EMPTY.includes(name))) {
+        const members = earlier instanceof Map ? earlier : new Map<string, string[]>();
+        const key = keyIn(written, name);
+        gathered[name] = members.set(key, [...(members.get(key) ?? []), value]);
+      } else if (exact && value !== '') {
         gathered[name] ??= value;
       }
     }
@@ -88,7 +97,10 @@ function dayOfRequest(calendar: Calendar, datetime: string | undefined): Day {
   return day;
 }
 
-export type VisitOf = (c: Context, parameters: VisitParameters & { prefetch?: boolean | undefined }) => Visit;
+export type VisitOf = (
+  c: Context,
+  parameters: VisitParameters & { prefetch?: boolean | undefined; isPixel?: boolean },
+) => Visit;
 
 export function visitReader({
   calendar,

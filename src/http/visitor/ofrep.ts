@@ -17,7 +17,9 @@ import { visitSchema } from './schemas.ts';
 
 // OpenFeature's remote evaluation protocol: an experiment is a string flag.
 
-const FACTS = ['user_agent', 'ip_address', 'location', 'url', 'referrer', 'attr'];
+const FACTS = ['user_agent', 'ip_address', 'location', 'url', 'referrer', 'language', 'touch', 'attr'];
+/** The first release read these as attributes alone. */
+const ALSO_ATTRIBUTES = ['language', 'touch'];
 const REASONS: Record<string, string> = {
   ...{ random: 'SPLIT', bandit: 'SPLIT', traffic: 'SPLIT', winner: 'STATIC', failover: 'UNKNOWN' },
   ...{
@@ -90,10 +92,11 @@ export function ofrepRoutes(visitOf: VisitOf, catalog: Catalog, participate: Par
     const { targetingKey, ...facts } = context;
     if ((targetingKey ?? '') === '')
       throw new EvaluationError('TARGETING_KEY_MISSING', 'context.targetingKey must be the client id');
-    const named = Object.entries(facts).map(([key, value]) => [
-      FACTS.includes(key) || key.startsWith('attr.') ? key : `attr.${key}`,
-      value,
-    ]);
+    const named = Object.entries(facts).flatMap(([key, value]) => {
+      const attribute = [`attr.${key}`, value];
+      if (ALSO_ATTRIBUTES.includes(key)) return typeof value === 'object' ? [attribute] : [[key, value], attribute];
+      return [FACTS.includes(key) || key.startsWith('attr.') ? [key, value] : attribute];
+    });
     return refusingAs('INVALID_CONTEXT', () => {
       const pairs = flatten({ ...Object.fromEntries(named), client_id: targetingKey }, reader.isKnown);
       return visitOf(c, { ...reader.check(reader.gather(pairs)), prefetch });
@@ -126,10 +129,13 @@ export function ofrepRoutes(visitOf: VisitOf, catalog: Catalog, participate: Par
     async (c) => {
       const visit = await readVisit(c, c.req.valid('json'), true);
       catalog.refuseUnlessLoaded();
-      // Anybody may ask, so a draft's name is not given away.
+      // Anybody may ask, so a draft's name is given only to its own testers.
       const names = catalog
         .all()
-        .filter(({ state, winner }) => winner !== undefined || (state !== 'draft' && state !== 'archived'))
+        .filter(
+          ({ state, winner, pins }) =>
+            winner !== undefined || (state !== 'draft' && state !== 'archived') || pins?.has(visit.clientId),
+        )
         .map(({ name }) => name);
       const unlessGone = (error: unknown): Promise<never> | [] =>
         error instanceof Refusal ? [] : Promise.reject(error);

@@ -122,7 +122,7 @@ export function participateRoutes(visitOf: VisitOf, { settings, catalog, partici
       const confirming = tryToConfirm(visit);
       const members = await Promise.all(
         [...names].map((name) =>
-          participate(visit, { name, force: force?.get(name), recordForce }).then(batchMember, (error) =>
+          participate(visit, { name, force: force?.get(name)?.at(-1), recordForce }).then(batchMember, (error) =>
             failedMember(name, error),
           ),
         ),

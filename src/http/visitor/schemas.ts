@@ -25,7 +25,11 @@ function flag(about: string): z.ZodOptional<z.ZodType<boolean>> {
 
 const optionalText = (about: string): z.ZodOptional<z.ZodString> => z.string().optional().describe(about);
 const experiment = z.string().overwrite(cleanName).describe("The experiment's name.");
-const goal = z.string().overwrite(cleanName).refine(isName, { error: NAME_RULE });
+const goals = z
+  .array(z.string().overwrite(cleanName))
+  .max(LIMITS.goalsAtOnce, { error: `the limit is ${LIMITS.goalsAtOnce} goals in one call` })
+  .refine((names) => names.every(isName), { error: NAME_RULE })
+  .meta({ type: ['array', 'string'] });
 
 /** Where a fault in one of these has a fixed message, which Sixpack's clients may match on. */
 export const FIXED_MESSAGES: Record<string, string> = {
@@ -41,9 +45,14 @@ export const visitSchema = z.object({
   location: optionalText('A country or a continent, in place of looking the address up.'),
   url: optionalText('The page that the visitor is on.'),
   referrer: optionalText('The page that the visitor came from.'),
+  language: optionalText("The visitor's language, such as de-AT, in place of Accept-Language."),
+  touch: flag('The device has a touch screen, which tells an iPad from a Mac.'),
   attr: z
-    .custom<Map<string, string>>()
-    .meta({ type: 'object', description: 'Your own facts about the visitor, each sent as attr.NAME=VALUE.' })
+    .custom<Map<string, string[]>>()
+    .meta({
+      type: 'object',
+      description: 'Your own facts about the visitor, each sent as attr.NAME=VALUE, repeated for a list.',
+    })
     .optional(),
   datetime: optionalText('Files the event under that day. ISO 8601 or RFC 2822.'),
   confirm: flag('The caller is a real browser, which confirms the client as /pixel.gif does.'),
@@ -75,15 +84,15 @@ export const batchSchema = visitSchema.extend({
     .optional(),
   url: optionalText('Adds every experiment whose pages match.'),
   force: z
-    .custom<Map<string, string>>()
+    .custom<Map<string, string[]>>()
     .meta({ type: 'object', description: 'Each sent as force.EXPERIMENT=ALTERNATIVE.' })
     .optional(),
   ...placing,
 });
 
 const event = {
-  goal: goal.optional().describe('The goal that was reached.'),
-  kpi: goal.optional().describe('A synonym of goal.'),
+  goal: goals.optional().describe('The goal that was reached. Repeat it for several.'),
+  kpi: goals.optional().describe('A synonym of goal.'),
   value: numberIn(
     -LIMITS.value,
     LIMITS.value,
@@ -127,7 +136,9 @@ export const batchReply = okSchema({
   ),
 });
 
-const excluded = z.literal('true').describe('The visitor is a robot, or has an ignored address.');
+const excluded = z
+  .literal('true')
+  .describe('The visitor is a robot, or has an ignored address or a placeholder for an id.');
 
 export const convertReply = z.union([
   okSchema({

@@ -1,0 +1,46 @@
+import { type Amounts, SpaceClosed, TABLES } from '../store/store.ts';
+import { coalesce } from '../support/async.ts';
+import { add, addAll, cellName, counterName, MEASURES } from './counters.ts';
+import type { Ledger } from './ledger.ts';
+
+/** A reason's index stands in its counter's name in place of a goal, so the list may only grow at its end. */
+export const TURNED_AWAY = ['robot', 'ignored', 'audience', 'group', 'closed', 'placeholder', 'failover'] as const;
+
+const CELL = cellName(TABLES.totals, { alternative: 0, cohort: 0, slice: 0 });
+const COUNTERS = new Map<string, string>(
+  TURNED_AWAY.map((reason, index) => [reason, counterName(CELL, MEASURES.turnedAway, index)]),
+);
+
+/** Counts the requests that entered nobody. It adds them up in memory, so that no request waits for the store. */
+export class TurnedAway {
+  /** Writes what has been noted. What the store does not take is kept for the next time. */
+  readonly flush: () => Promise<void> = coalesce(() => this.#flush());
+  #unwritten = new Map<Ledger, Amounts>();
+
+  /** Other reasons than those listed are not counted. */
+  note(ledger: Ledger, reason: string): void {
+    const counter = COUNTERS.get(reason);
+    if (counter) add(this.#amountsFor(ledger), counter, 1);
+  }
+
+  #amountsFor(ledger: Ledger): Amounts {
+    const amounts = this.#unwritten.get(ledger) ?? {};
+    this.#unwritten.set(ledger, amounts);
+    return amounts;
+  }
+
+  async #flush(): Promise<void> {
+    const writing = [...this.#unwritten];
+    this.#unwritten = new Map();
+    await Promise.all(
+      writing.map(([ledger, amounts]) =>
+        ledger.keep(amounts).catch((error: unknown) => {
+          // The run that they belong to is over.
+          if (error instanceof SpaceClosed) return;
+          addAll(this.#amountsFor(ledger), amounts);
+          throw error;
+        }),
+      ),
+    );
+  }
+}

@@ -1,0 +1,39 @@
+import { fold } from '../support/text.ts';
+
+// What a request says about the page that the visitor is on, and the language that it wants it in.
+
+const LANGUAGE_TAG = /^[a-z]{2,8}(-[a-z\d]{1,8}){0,5}$/;
+
+export function parseUrl(url: string | undefined): URL | undefined {
+  if (!url || url === 'null' || url.startsWith('/')) return undefined;
+  const absolute = url.includes('://') ? url : `http://${url}`;
+  return URL.canParse(absolute) ? new URL(absolute) : undefined;
+}
+
+export function hostOf(url: string | undefined): string | undefined {
+  return parseUrl(url)?.hostname;
+}
+
+/** The values in a URL's or a path's query, by lower-case name. A single-page app may have one after the `#`. */
+export function queryIn(url = ''): Map<string, string[]> {
+  const values = new Map<string, string[]>();
+  for (const part of url.split('#', 2)) {
+    for (const [name, value] of new URLSearchParams(part.slice(part.indexOf('?') + 1 || part.length))) {
+      const earlier = values.get(fold(name));
+      if (earlier) earlier.push(value);
+      else values.set(fold(name), [value]);
+    }
+  }
+  return values;
+}
+
+/** `de_AT` and `de-AT` are one. */
+export function foldLanguage(tag: string): string {
+  return fold(tag).replaceAll('_', '-');
+}
+
+/** The first of an `Accept-Language` list, or a tag or a POSIX locale alone. */
+export function languageIn(list = ''): string | undefined {
+  const tag = foldLanguage(list.split(/[,;.@]/, 1)[0] ?? '');
+  return LANGUAGE_TAG.test(tag) ? tag : undefined;
+}
