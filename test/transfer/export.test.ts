@@ -99,7 +99,7 @@ test('a truncated, damaged, foreign or newer file is refused before anything cha
   ]).toEqual([[], undefined, 0]);
 
   writeFileSync(file, `\uFEFF${whole.replaceAll('\n', '\r\n')}\r\n`);
-  expect((await importFile(service.core, file, false, quietly)).imported).toHaveLength(6);
+  expect((await importFile(service.core, file, false, quietly)).imported).toHaveLength(7);
 });
 
 test('a failed export leaves the earlier file as it was', async () => {
