@@ -19,7 +19,7 @@ export interface Site {
   warnings(): string[];
 }
 
-type Section = 'experiments' | 'goals' | 'sample-size' | 'docs';
+type Section = 'experiments' | 'goals' | 'clients' | 'sample-size' | 'docs';
 
 export interface Page {
   title: string;
@@ -31,6 +31,7 @@ export interface Page {
 const SECTIONS: [Section, string, string][] = [
   ['experiments', 'Experiments', '/dashboard'],
   ['goals', 'Site-wide goals', '/dashboard/goals'],
+  ['clients', 'Clients', '/dashboard/clients'],
   ['sample-size', 'Sample size', '/dashboard/sample-size'],
   ['docs', 'API', '/docs'],
 ];
@@ -73,11 +74,13 @@ function Layout({ page, site: { notice, warnings } }: { page: Page; site: Site }
               sixpack
             </a>
             <nav aria-label="Sections">
-              {SECTIONS.map(([section, label, path]) => (
-                <a href={links.to(path)} aria-current={section === page.section ? 'page' : undefined}>
-                  {label}
-                </a>
-              ))}
+              {SECTIONS.filter(([section]) => section !== 'clients' || user?.role !== 'read').map(
+                ([section, label, path]) => (
+                  <a href={links.to(path)} aria-current={section === page.section ? 'page' : undefined}>
+                    {label}
+                  </a>
+                ),
+              )}
             </nav>
             {user?.hasToken && (
               <form method="post" action={links.to('/dashboard/sign-out')}>

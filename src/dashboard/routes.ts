@@ -2,9 +2,11 @@ import { Hono } from 'hono';
 import type { Guard } from '../http/guard.ts';
 import { fixedReply } from '../http/replies.ts';
 import { describe } from '../http/route.ts';
+import type { ClientRecords } from '../participation/records.ts';
 import type { CountSources } from '../results/count.ts';
 import { readAsset } from '../support/package.ts';
 import type { TrustedProxies } from '../visitors/proxies.ts';
+import { clientRoutes } from './clients.tsx';
 import type { ExperimentParts } from './experiment/page.tsx';
 import { experimentRoutes } from './experiment/routes.tsx';
 import { formRoutes } from './form/routes.tsx';
@@ -19,7 +21,11 @@ import { type TrialParts, trialRoutes } from './trial/routes.tsx';
 type Parts = ListParts &
   ExperimentParts &
   TrialParts &
-  CountSources & { settings: { trust_proxy: TrustedProxies | undefined }; report(error: unknown): void };
+  CountSources & {
+    clients: ClientRecords;
+    settings: { trust_proxy: TrustedProxies | undefined };
+    report(error: unknown): void;
+  };
 
 const ASSETS = { 'dashboard.css': 'text/css', 'dashboard.js': 'application/javascript' };
 
@@ -32,6 +38,7 @@ export function dashboardRoutes(site: Site, guard: Guard, parts: Parts): Hono {
     .route('/', trialRoutes(pages, parts))
     .route('/', formRoutes(pages, parts.lifecycle, parts.report))
     .route('/', goalsRoutes(pages, parts))
+    .route('/', clientRoutes(pages, parts.clients))
     .route('/', sampleSizeRoutes(pages));
   for (const [name, type] of Object.entries(ASSETS)) {
     const asset = fixedReply(`${type}; charset=utf-8`, () => readAsset(name));

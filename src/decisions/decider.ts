@@ -4,7 +4,7 @@ import { withOff } from '../experiments/edits.ts';
 import type { Experiment } from '../experiments/experiment.ts';
 import type { Lifecycle } from '../experiments/lifecycle.ts';
 import { type Milestones, startOf, withNote } from '../experiments/stored.ts';
-import { hasUnbucketedRecords } from '../ledger/upgrade.ts';
+import { hasUnbucketedRecords } from '../ledger/mending.ts';
 import { onTheWire, standingOf } from '../results/comparisons.ts';
 import { guardrailRows, type Inference, infer } from '../results/inference.ts';
 import { DAY } from '../support/calendar.ts';

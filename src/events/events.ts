@@ -5,6 +5,7 @@ import type { Outbox } from './outbox.ts';
 export const EVENT_TYPES = [
   'participation',
   'conversion',
+  'link',
   'experiment.created',
   'experiment.changed',
   'experiment.winner',

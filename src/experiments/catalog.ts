@@ -58,10 +58,12 @@ export class Catalog {
     }
   }
 
-  /** Those of the experiments that have a record of the client. There is no index, so each is asked, in one batch. */
-  async knowing(clientId: string, experiments: Experiment[]): Promise<Experiment[]> {
-    const places = experiments.map((each) => ({ each, space: each.stored.space, key: each.keyOf(clientId) }));
-    return places.length === 0 ? [] : (await this.store.withRecords(places)).map(({ each }) => each);
+  /** Those of the experiments that have a record of one of the ids. There is no index, so each is asked, in one batch. */
+  async knowing(ids: string[], experiments: Experiment[]): Promise<Experiment[]> {
+    const places = ids.flatMap((id) =>
+      experiments.map((each) => ({ each, space: each.stored.space, key: each.keyOf(id) })),
+    );
+    return places.length === 0 ? [] : [...new Set((await this.store.withRecords(places)).map(({ each }) => each))];
   }
 
   async reload(name: string): Promise<Experiment | undefined> {

@@ -93,6 +93,9 @@ export async function redefine(
     ((await hasComparison(experiment)) || (await hasComparison(asEdited())))
   )
     refuse('smallest_lift', 'a plan that is chosen after seeing results would not keep false winners rare');
+  const isPlanned = definition.smallest_lift !== undefined;
+  if (isPlanned && definition.primary_goal !== before.primary_goal && (await hasComparison(experiment)))
+    refuse('primary_goal', 'the plan is for the goal that was chosen before its results were seen');
   const redefined = redefinedGoal(before, definition, (name) => {
     const code = goals.knownCode(name);
     return (

@@ -138,6 +138,6 @@ export class Experiment {
       if (isEntry(record) && record.alternative >= this.alternatives.length) throw new OutdatedCopy();
       return operation(record);
     };
-    return this.ledger.update(key, guarded, deadline);
+    return this.ledger.update(key, guarded, deadline, this.goals);
   }
 }

@@ -1,6 +1,11 @@
 import type { Store } from '../store/store.ts';
+import { LIMITS } from '../support/limits.ts';
+import { Links } from './links.ts';
+import { decodeSlot, encodeSlot, type Home, isLink, type Slot } from './slot.ts';
 
 export const CLAIMS_SPACE = 'claims';
+/** In place of a space, where what is claimed is an anonymous id, and the name is its owner's key. */
+export const OWNER = 'owner';
 
 /** The experiment that has a client's place in a group, and which run of it. */
 export interface Claimant {
@@ -18,12 +23,25 @@ export interface ClaimRequest {
   deadline: number | undefined;
 }
 
-// Stored records are ASCII, and names need not be.
-const encode = ({ space, name }: Claimant): string => `${space} ${encodeURIComponent(name)}`;
+// Stored records are ASCII, and names need not be. A place has several claimants only where two ids each had one.
+function encode(claimants: Claimant[]): string | undefined {
+  return claimants.map(({ space, name }) => `${space} ${encodeURIComponent(name)}`).join(',') || undefined;
+}
 
-function decode(claim: string): Claimant {
-  const [space = '', name = ''] = claim.split(' ');
-  return { space, name: decodeURIComponent(name) };
+function decode(body: string | undefined): Claimant[] {
+  return (body?.split(',') ?? []).map((claim) => {
+    const [space = '', name = ''] = claim.split(' ');
+    return { space, name: decodeURIComponent(name) };
+  });
+}
+
+export function claimLinks(store: Store): Links {
+  return new Links(store, CLAIMS_SPACE, {
+    tally: () => ({}),
+    merge: async (...bodies) => ({
+      body: [...new Set(bodies.join(',').split(','))].slice(0, LIMITS.linkedIds).join(','),
+    }),
+  });
 }
 
 /** Resolves to whether the client's place in the group is, or could be, the claimant's. */
@@ -31,13 +49,29 @@ export async function claim(
   store: Store,
   { key, claimant, take, stillHolds, deadline }: ClaimRequest,
 ): Promise<boolean> {
-  const own = encode(claimant);
-  for (let expected: string | undefined; ; ) {
-    const found = await store.swap({ space: CLAIMS_SPACE, key, expected, next: take ? own : expected, deadline });
-    if (found === true || found === own) return true;
-    if (found !== undefined && (await stillHolds(decode(found)))) return false;
-    expected = found;
+  const body = encode([claimant]);
+  const found = await store.swap({ space: CLAIMS_SPACE, key, next: take ? body : undefined, deadline });
+  if (found === true || found === body) return true;
+  const links = claimLinks(store);
+  for (let home = await links.homeOf(key, found); ; home = await links.homeOf(key)) {
+    const holders = decode(home.slot.body);
+    if (holders.some(({ space, name }) => space === claimant.space && name === claimant.name)) return true;
+    if ((await Promise.all(holders.map(stillHolds))).includes(true)) return false;
+    if (!take || (await links.put(home, { ...home.slot, body }, undefined, deadline))) return true;
   }
+}
+
+/** What the key holds once each claim's space is replaced, or with `undefined` the claim is dropped. */
+function respaced(text: string, spaceOf: (space: string) => string | undefined): string | undefined {
+  function within<Each extends Home>(home: Each): Each {
+    const claimants = decode(home.body).flatMap(({ space: old, name }) => {
+      const space = spaceOf(old);
+      return space === undefined ? [] : { space, name };
+    });
+    return { ...home, body: encode(claimants) };
+  }
+  const slot: Slot = decodeSlot(text);
+  return encodeSlot(isLink(slot) ? { ...slot, cargo: slot.cargo && within(slot.cargo) } : within(slot));
 }
 
 /** Puts a claim from a backup, under the space that its experiment has been given, unless the place is taken. */
@@ -47,20 +81,19 @@ export async function restoreClaim(
   saved: string,
   spaces: ReadonlyMap<string, string>,
 ): Promise<void> {
-  const { space: oldSpace, name } = decode(saved);
-  const space = spaces.get(oldSpace);
-  if (space) await store.swap({ space: CLAIMS_SPACE, key, next: encode({ space, name }) });
-}
-
-export async function eraseClaim(store: Store, key: string): Promise<void> {
-  let outcome = await store.swap({ space: CLAIMS_SPACE, key });
-  while (typeof outcome === 'string') outcome = await store.swap({ space: CLAIMS_SPACE, key, expected: outcome });
+  const next = respaced(saved, (space) => (space === OWNER ? space : spaces.get(space)));
+  if (next) await store.swap({ space: CLAIMS_SPACE, key, next });
 }
 
 /** Frees every claim made by the run of an experiment that lived in `space`. */
 export async function dropClaims(store: Store, space: string): Promise<void> {
+  const unlessOwn = (each: string): string | undefined => (each === space ? undefined : each);
   for await (const claims of store.scan(CLAIMS_SPACE)) {
-    const own = claims.filter(([, each]) => decode(each).space === space);
-    await Promise.all(own.map(([key, expected]) => store.swap({ space: CLAIMS_SPACE, key, expected })));
+    const own = claims.filter(([, text]) => text.includes(`${space} `));
+    await Promise.all(
+      own.map(([key, expected]) =>
+        store.swap({ space: CLAIMS_SPACE, key, expected, next: respaced(expected, unlessOwn) }),
+      ),
+    );
   }
 }

@@ -14,6 +14,10 @@ export const MEASURES = {
   /** Events that came before the day of entry, or after the goal's window. */
   early: 'f',
   late: 'l',
+  /** Ids that are linked to another's record; those still on their way; participants who had seen two alternatives. */
+  links: 'i',
+  unfinishedLinks: 'j',
+  crossed: 'z',
   /** The covariate: its sum, its squares, and its sum over those who converted. */
   covariate: 'a',
   covariateSquares: 's',

@@ -2,9 +2,12 @@ import { LRUCache } from 'lru-cache';
 import { type Amounts, type Store, type Swap, TABLES, type Table } from '../store/store.ts';
 import { add, asKept, type Counter, parseCounter } from './counters.ts';
 import { Labels } from './labels.ts';
-import type { Operation } from './operations.ts';
+import { Links, type Place } from './links.ts';
+import { merged } from './merge.ts';
+import type { DerivedGoal, Operation } from './operations.ts';
 import { type ClientRecord, decodeRecord, encodeRecord } from './record.ts';
-import { tally } from './tally.ts';
+import { decodeSlot, encodeSlot, type Home, isLink, NOTHING } from './slot.ts';
+import { tally, tallySlot } from './tally.ts';
 
 /** A key that no client's digest will be. */
 const NOBODY = '0'.repeat(17);
@@ -13,6 +16,14 @@ const NOBODY = '0'.repeat(17);
 export interface Transition {
   before: ClientRecord | undefined;
   after: ClientRecord | undefined;
+}
+
+export interface Goals {
+  derived(): Promise<DerivedGoal[]>;
+}
+
+export function recordIn({ body }: Home): ClientRecord | undefined {
+  return body === undefined ? undefined : decodeRecord(body);
 }
 
 interface Attempt {
@@ -47,8 +58,10 @@ function netAmounts(added: Amounts, removed: Amounts, kept: Amounts = {}): Amoun
 export class Ledger {
   /** How many updates this process has made, by which it can tell that results may have changed. */
   updates = 0;
+  /** Whether it may hold records of an older format, or a link that was interrupted. */
+  mayNeedMending = true;
   /** By key, the last in the line of updates to that record. */
-  readonly #lines = new Map<string, Promise<Attempt>>();
+  readonly #lines = new Map<string, Promise<Attempt | Place>>();
 
   constructor(
     readonly store: Store,
@@ -56,16 +69,57 @@ export class Ledger {
     readonly labels: Labels = new Labels(store, space),
   ) {}
 
-  /** Starts by assuming that there is no record, so new and returning clients both cost one round trip. */
-  async update(key: string, operation: Operation, deadline?: number): Promise<Transition> {
-    const { swap, transition } = this.#attempt(key, operation, undefined, deadline);
+  /**
+   * Applies an operation to the record of the person whose key this is. It starts by assuming that there is no record, so
+   * new and returning clients both cost one round trip.
+   */
+  async update(key: string, operation: Operation, deadline?: number, goals?: Goals): Promise<Transition> {
+    const { swap, transition } = this.#attempt(key, operation, undefined, NOTHING, deadline);
     const stored = await this.store.swap(swap);
     if (stored === true) {
       if (transition.after) this.updates++;
       return transition;
     }
-    const before = stored === undefined ? undefined : decodeRecord(stored);
-    return operation(before) ? this.#updateInLine(key, operation, stored, deadline) : { before, after: before };
+    for (let place: Place = { key, text: stored, slot: decodeSlot(stored) }; ; ) {
+      const { key, text, slot } = place;
+      if (isLink(slot)) {
+        place = await this.links(goals).homeOf(key, text);
+        continue;
+      }
+      const before = recordIn(slot);
+      if (!operation(before)) return { before, after: before };
+      const outcome = await this.#updateInLine(key, operation, text, deadline);
+      if ('transition' in outcome) return outcome.transition;
+      place = outcome;
+    }
+  }
+
+  /** Makes two keys one person. Resolves to whether they were not already. */
+  async join(clientKey: string, anonymousKey: string, goals: Goals): Promise<boolean> {
+    try {
+      const isNew = await this.links(goals).join(clientKey, anonymousKey);
+      if (isNew) this.updates++;
+      return isNew;
+    } catch (error) {
+      this.mayNeedMending = true;
+      throw error;
+    }
+  }
+
+  /** `goals` says what follows from having the goals of two records. */
+  links(goals?: Goals): Links {
+    return new Links(this.store, this.space, {
+      tally: tallySlot,
+      async merge(first, second) {
+        const { next, kept } = merged(decodeRecord(first), decodeRecord(second), (await goals?.derived()) ?? []);
+        return { body: encodeRecord(next), kept };
+      },
+    });
+  }
+
+  /** Puts what a key held in a backup, unless it holds something. */
+  async restore(key: string, text: string): Promise<void> {
+    await this.store.swap({ space: this.space, key, next: text, amounts: tallySlot(decodeSlot(text)) });
   }
 
   /** The counters of every table, by name. */
@@ -83,18 +137,21 @@ export class Ledger {
     return [...(await this.store.counters(this.space, table))].map(([name, amount]) => parseCounter(name, amount));
   }
 
-  /** Updates to one record take turns. Racing, all but one would have to start again each time. */
+  /** Updates to one record take turns. Racing, all but one would have to start again each time. It stops at a link. */
   async #updateInLine(
     key: string,
     operation: Operation,
     found: string | undefined,
     deadline?: number,
-  ): Promise<Transition> {
+  ): Promise<Attempt | Place> {
     const ahead = this.#lines.get(key);
     const turn = (async () => {
-      let expected = (await ahead?.catch(() => undefined))?.swap.next ?? found;
+      const last = await ahead?.catch(() => undefined);
+      let expected = (last && 'swap' in last ? last.swap.next : undefined) ?? found;
       for (;;) {
-        const attempt = this.#attempt(key, operation, expected, deadline);
+        const slot = decodeSlot(expected);
+        if (isLink(slot)) return { key, text: expected, slot };
+        const attempt = this.#attempt(key, operation, expected, slot, deadline);
         const outcome = await this.store.swap(attempt.swap);
         this.updates++;
         if (outcome === true) return attempt;
@@ -103,19 +160,20 @@ export class Ledger {
     })();
     this.#lines.set(key, turn);
     try {
-      return (await turn).transition;
+      return await turn;
     } finally {
       if (this.#lines.get(key) === turn) this.#lines.delete(key);
     }
   }
 
-  #attempt(key: string, operation: Operation, expected: string | undefined, deadline?: number): Attempt {
-    const before = expected === undefined ? undefined : decodeRecord(expected);
+  #attempt(key: string, operation: Operation, expected: string | undefined, home: Home, deadline?: number): Attempt {
+    const before = recordIn(home);
     const step = operation(before);
     const after = step ? step.next : before;
-    const next = step ? after && encodeRecord(after) : expected;
-    let amounts = step && tallyOf(after, next);
-    if (amounts && (before || step?.kept)) amounts = netAmounts(amounts, tallyOf(before, expected), step?.kept);
+    const body = step && encodeRecord(step.next);
+    const next = step ? encodeSlot({ body, members: home.members }) : expected;
+    let amounts = step && tallyOf(after, body);
+    if (amounts && (before || step?.kept)) amounts = netAmounts(amounts, tallyOf(before, home.body), step?.kept);
     return { swap: { space: this.space, key, expected, next, amounts, deadline }, transition: { before, after } };
   }
 }

@@ -6,8 +6,7 @@ import { type ClientRecord, type Entry, isEntry, type Progress } from './record.
 import { dailyActivity, refusedEvent, tally } from './tally.ts';
 
 interface Step {
-  /** `undefined` removes the record. */
-  next: ClientRecord | undefined;
+  next: ClientRecord;
   /** Amounts that no record stands for. */
   kept?: Amounts;
 }
@@ -36,7 +35,7 @@ export interface Conversion {
 }
 
 /** An include/exclude goal has no events of its own. */
-function withDerived(goals: Progress[], derived: DerivedGoal[], day: Day): Progress[] {
+export function withDerived(goals: Progress[], derived: DerivedGoal[], day: Day): Progress[] {
   const has = (code: number): boolean => goals.some(({ goal }) => goal === code);
   const holding = derived.filter(({ include, exclude }) => include.every(has) && !exclude.some(has));
   const lapsed = derived.filter((each) => !holding.includes(each)).map(({ goal }) => goal);
@@ -57,6 +56,7 @@ export function newEntry(arrival: Arrival, derived: DerivedGoal[] = []): Entry {
     finished: false,
     repeat: false,
     confirmed: false,
+    crossed: false,
     covariate,
     bucketed: covariate !== 0,
     goals,
@@ -65,8 +65,6 @@ export function newEntry(arrival: Arrival, derived: DerivedGoal[] = []): Entry {
 }
 
 export const read: Operation = () => undefined;
-
-export const erase: Operation = (record) => record && { next: undefined };
 
 /** Puts a record that was made elsewhere, unless the client already has one. */
 export function restore(next: ClientRecord): Operation {

@@ -30,6 +30,8 @@ export interface Entry {
   repeat: boolean;
   /** In the site-wide record: the client has fetched the pixel. */
   confirmed: boolean;
+  /** Two of the person's ids had seen different alternatives before they were linked. */
+  crossed: boolean;
   /** What was known of the client at entry, for CUPED; 0 if nothing. */
   covariate: number;
   /** Its values are counted in buckets too. Format 1 had none, and a record without values needs none. */
@@ -93,7 +95,8 @@ function unpack(packed: string): number[] {
 
 export function encodeRecord(record: ClientRecord): string {
   if (!isEntry(record)) return `!${record.excludedAt}`;
-  const flags = +record.awaitingPixel | (+record.finished << 1) | (+record.repeat << 2) | (+record.confirmed << 3);
+  const { awaitingPixel, finished, repeat, confirmed, crossed } = record;
+  const flags = +awaitingPixel | (+finished << 1) | (+repeat << 2) | (+confirmed << 3) | (+crossed << 4);
   const alternative = record.alternative + (record.bucketed ? BUCKETED : 0);
   let encoded = pack([flags, alternative, record.period, record.reason, record.day]) + pack(record.labels);
   if (record.covariate !== 0) encoded += `=${record.covariate}`;
@@ -125,6 +128,7 @@ export function decodeRecord(encoded: string): ClientRecord {
     finished: (flags & 2) !== 0,
     repeat: (flags & 4) !== 0,
     confirmed: (flags & 8) !== 0,
+    crossed: (flags & 16) !== 0,
     covariate: Number(covariate),
     bucketed: alternative >= BUCKETED,
     goals: goals.map(decodeProgress),

@@ -35,10 +35,20 @@ export class SiteLedgers {
   /** Every site that has been seen, by name. */
   async sites(): Promise<Map<string, Ledger>> {
     await this.labels.load();
-    return new Map(this.labels.values('site').map((site) => [site, this.of(this.labels.code('site', site) as number)]));
+    return this.#knownSites();
   }
 
   async all(): Promise<Ledger[]> {
-    return [this.overall, ...(await this.sites()).values()];
+    await this.labels.load();
+    return this.known();
+  }
+
+  /** As `all`, without asking the store. */
+  known(): Ledger[] {
+    return [this.overall, ...this.#knownSites().values()];
+  }
+
+  #knownSites(): Map<string, Ledger> {
+    return new Map(this.labels.values('site').map((site) => [site, this.of(this.labels.code('site', site) as number)]));
   }
 }

@@ -1,7 +1,8 @@
 import { bucketOf, edgeOf } from '../statistics/buckets.ts';
 import { type Amounts, TABLES, type Table } from '../store/store.ts';
 import { add, addSquare, asKept, cellName, counterName, IN_BUCKETS, MEASURES, type Measure } from './counters.ts';
-import { type ClientRecord, type Entry, isEntry, type Progress } from './record.ts';
+import { type ClientRecord, decodeRecord, type Entry, isEntry, type Progress } from './record.ts';
+import { isLink, type Slot } from './slot.ts';
 import { REPEAT } from './vocabulary.ts';
 
 const NO_CELL = cellName(TABLES.totals, { alternative: 0, cohort: 0, slice: 0 });
@@ -52,11 +53,18 @@ export function tally(record: ClientRecord | undefined): Amounts {
     addSquare(amounts, counterName(total, MEASURES.squares, goal), value, record.bucketed ? IN_BUCKETS : '');
     if (record.bucketed) addToBucket(amounts, record, progress);
   }
+  if (record.crossed) add(amounts, counterName(total, MEASURES.crossed), 1);
   if (record.covariate !== 0) {
     add(amounts, counterName(total, MEASURES.covariate), record.covariate);
     addSquare(amounts, counterName(total, MEASURES.covariateSquares), record.covariate);
   }
   return amounts;
+}
+
+/** The same, for whatever a key holds. A link's cargo is counted once it has arrived. */
+export function tallySlot(slot: Slot): Amounts {
+  if (isLink(slot)) return { [counterName(NO_CELL, slot.cargo ? MEASURES.unfinishedLinks : MEASURES.links)]: 1 };
+  return tally(slot.body === undefined ? undefined : decodeRecord(slot.body));
 }
 
 /** Events and value by calendar day. A record holds only its totals, so these are kept counters. */

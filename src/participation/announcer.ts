@@ -26,6 +26,11 @@ export class Announcer {
     }
   }
 
+  /** Without an experiment, the link is site-wide. */
+  link(experiment: Experiment | undefined, { clientId, anonymousId }: Visit): void {
+    this.emit('link', () => ({ experiment: experiment?.name ?? null, client_id: clientId, anonymous_id: anonymousId }));
+  }
+
   /** Without an experiment, the conversion is site-wide. */
   conversion(experiment: Experiment | undefined, visit: Visit, event: GoalEvent, code: number, made: Transition): void {
     const { before, after } = made;

@@ -9,6 +9,7 @@ import { isEntry } from '../ledger/record.ts';
 import type { Announcer } from './announcer.ts';
 import { covariateOf } from './covariate.ts';
 import type { Groups } from './groups.ts';
+import type { Linker } from './linker.ts';
 import type { Pixel } from './pixel.ts';
 import type { SiteWide } from './site-wide.ts';
 import type { Visit } from './visit.ts';
@@ -47,6 +48,7 @@ export class Assigner {
   constructor(
     private readonly settings: Pick<Settings, 'enabled' | 'store_override' | 'db_failover'>,
     private readonly groups: Groups,
+    private readonly linker: Linker,
     private readonly pixel: Pixel,
     private readonly siteWide: SiteWide,
     private readonly fractions: Fractions,
@@ -59,16 +61,20 @@ export class Assigner {
     const { draw, fraction, forced } = situation;
     const override = overrideOf(situation);
     if (override) return uncounted(experiment, override);
+    const id = visit.anonymousId === undefined ? visit.clientId : await this.linker.linkIn(experiment, visit);
+    const alias = visit.readOnly ? await this.linker.anonymousIdOf(visit) : undefined;
 
     // 2. Decide what a new client would get, unless its group has it elsewhere.
     let offer = decide(situation);
     const isCandidate = offer.admitted || offer.reason === 'traffic';
-    if (isCandidate && !(await this.groups.claim(experiment, visit, offer.admitted))) offer = turnedAway('group');
+    if (isCandidate && !(await this.groups.claim(experiment, visit, offer.admitted, alias)))
+      offer = turnedAway('group');
 
     // 3. Write that. The store keeps a participant's record instead, and gives it back.
     if (forced === undefined && !visit.readOnly) this.fractions.saw(experiment, fraction);
     const operation = await this.#operationFor(experiment, visit, offer, fraction);
-    const key = experiment.definition.seed === undefined ? recordKey(draw) : experiment.keyOf(visit.clientId);
+    const isKeyInDraw = experiment.definition.seed === undefined && id === visit.clientId;
+    const key = isKeyInDraw ? recordKey(draw) : experiment.keyOf(id);
     const transition = await experiment.updateAt(key, operation, visit.deadline);
 
     // 4. Announce, and answer with what is stored.

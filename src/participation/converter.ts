@@ -14,6 +14,7 @@ import type { WarnOnce } from '../support/log.ts';
 import { quote } from '../support/text.ts';
 import type { Announcer } from './announcer.ts';
 import { noSuchExperiment } from './auto-creator.ts';
+import type { Linker } from './linker.ts';
 import type { Pixel } from './pixel.ts';
 import { isWithheld } from './trust.ts';
 import type { GoalEvent, Visit } from './visit.ts';
@@ -64,6 +65,7 @@ export class Converter {
   constructor(
     private readonly catalog: Catalog,
     private readonly siteGoals: GoalBook,
+    private readonly linker: Linker,
     private readonly pixel: Pixel,
     private readonly announcer: Announcer,
     private readonly warn: WarnOnce,
@@ -82,9 +84,10 @@ export class Converter {
   /** Adds an event to a running experiment, if the client is in it. `full` means that the goal is new and does not fit. */
   async record(experiment: Experiment, visit: Visit, event: GoalEvent): Promise<Recording | 'full'> {
     const { goals, definition } = experiment;
+    const id = visit.anonymousId === undefined ? visit.clientId : await this.linker.linkIn(experiment, visit);
     if (goals.knownCode(event.goal) === undefined || visit.readOnly) {
       // Only a participant may use up one of the experiment's goal names.
-      const unchanged = await experiment.update(visit.clientId, read);
+      const unchanged = await experiment.update(id, read);
       if (!isEntry(unchanged.before) || visit.readOnly) return unchanged;
     }
     const goal = await goals.code(event.goal);
@@ -96,7 +99,7 @@ export class Converter {
     const { value = 0, eventId, reset: finish = definition.resettable } = event;
     const terms = { windowDays: goals.goal(event.goal).window_days, off: experiment.off };
     const operation = convertOn(terms, { goal, day: visit.day, value, eventId, finish }, await goals.derived());
-    const transition = await experiment.update(visit.clientId, operation, visit.deadline);
+    const transition = await experiment.update(id, operation, visit.deadline);
     this.announcer.conversion(experiment, visit, event, goal, transition);
     const { before, after } = transition;
     return { before, after, objection: isEntry(before) ? objectionTo(visit.day, before, terms) : undefined };

@@ -1,7 +1,7 @@
 import { drawFor, recordKey } from '../assignment/draw.ts';
 import type { Catalog } from '../experiments/catalog.ts';
 import type { Experiment } from '../experiments/experiment.ts';
-import { type Claimant, claim, eraseClaim } from '../ledger/claims.ts';
+import { type Claimant, claim, claimLinks } from '../ledger/claims.ts';
 import type { Store } from '../store/store.ts';
 import type { Visit } from './visit.ts';
 
@@ -21,8 +21,8 @@ export class Groups {
     private readonly allowsSeveral: boolean,
   ) {}
 
-  /** Resolves to whether the client is free to be in this experiment. If it `enters`, it then is in no other of the group. */
-  async claim(experiment: Experiment, visit: Visit, enters: boolean): Promise<boolean> {
+  /** Resolves to whether the client is free to be in this experiment. If it `enters`, it then is in no other of the group. `alias` is an id of its own that has not been linked. */
+  async claim(experiment: Experiment, visit: Visit, enters: boolean, alias?: string): Promise<boolean> {
     const group = this.#groupOf(experiment);
     if (group === undefined) return true;
     // A paused experiment keeps its clients, or resuming it would put them in two at once.
@@ -37,7 +37,9 @@ export class Groups {
     const claimant = { space: experiment.stored.space, name: experiment.name };
     const { clientId, deadline, readOnly } = visit;
     const take = enters && !readOnly;
-    const isFree = claim(this.store, { key: claimKey(group, clientId), claimant, take, stillHolds, deadline });
+    const isFreeAs = (id: string): Promise<boolean> =>
+      claim(this.store, { key: claimKey(group, id), claimant, take, stillHolds, deadline });
+    const isFree = isFreeAs(clientId).then((free) => free && (alias === undefined || isFreeAs(alias)));
     return readOnly ? this.#rehearse(visit, group, enters ? experiment.name : undefined, isFree) : isFree;
   }
 
@@ -56,12 +58,17 @@ export class Groups {
     return free && earlier === entering;
   }
 
+  async link(experiment: Experiment, clientId: string, anonymousId: string): Promise<void> {
+    const group = this.#groupOf(experiment);
+    if (group !== undefined) await claimLinks(this.store).join(claimKey(group, clientId), claimKey(group, anonymousId));
+  }
+
   async erase(clientId: string): Promise<void> {
     const groups = new Set([
       ALL_EXPERIMENTS,
       ...this.catalog.all().flatMap(({ definition }) => definition.group ?? []),
     ]);
-    await Promise.all([...groups].map((group) => eraseClaim(this.store, claimKey(group, clientId))));
+    await Promise.all([...groups].map((group) => claimLinks(this.store).erase(claimKey(group, clientId))));
   }
 
   #groupOf({ definition }: Experiment): string | undefined {

@@ -3,6 +3,7 @@ import type { Experiment } from '../experiments/experiment.ts';
 import { confirmClient, confirmEntry, type Operation } from '../ledger/operations.ts';
 import { isCounted, isEntry } from '../ledger/record.ts';
 import type { Announcer } from './announcer.ts';
+import type { Linker } from './linker.ts';
 import type { SiteWide } from './site-wide.ts';
 import type { Visit } from './visit.ts';
 
@@ -18,6 +19,7 @@ export class Pixel {
   constructor(
     private readonly catalog: Catalog,
     private readonly siteWide: SiteWide,
+    private readonly linker: Linker,
     private readonly announcer: Announcer,
     private readonly isEnabled: boolean,
   ) {}
@@ -30,6 +32,7 @@ export class Pixel {
 
   /** Marks the client as a real browser, and counts every entry that was waiting for that. */
   async confirm(visit: Visit): Promise<void> {
+    await this.linker.anonymousIdOf(visit);
     await this.siteWide.update(visit, confirmClient);
     const counting = this.catalog
       .all()
@@ -46,10 +49,11 @@ export class Pixel {
     return applies && this.catalog.all().some(needsPixel) ? this.confirm(visit) : undefined;
   }
 
-  async #count(experiment: Experiment, { clientId, deadline }: Visit): Promise<boolean> {
+  async #count(experiment: Experiment, visit: Visit): Promise<boolean> {
+    const clientId = await this.linker.linkIn(experiment, visit);
     const unlessOff: Operation = (record) =>
       isEntry(record) && experiment.off[record.alternative] ? undefined : confirmEntry(record);
-    const transition = await experiment.update(clientId, unlessOff, deadline);
+    const transition = await experiment.update(clientId, unlessOff, visit.deadline);
     if (transition.before !== transition.after) await experiment.ledger.labels.load();
     this.announcer.entry(experiment, clientId, transition);
     return isCounted(transition.after);

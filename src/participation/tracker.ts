@@ -9,6 +9,7 @@ import { LIMITS } from '../support/limits.ts';
 import type { WarnOnce } from '../support/log.ts';
 import type { Announcer } from './announcer.ts';
 import { type Converter, INVALID_GOAL } from './converter.ts';
+import type { Linker } from './linker.ts';
 import type { Pixel } from './pixel.ts';
 import type { SiteWide } from './site-wide.ts';
 import { isWithheld } from './trust.ts';
@@ -23,6 +24,7 @@ interface Parts {
   catalog: Catalog;
   siteWide: SiteWide;
   converter: Converter;
+  linker: Linker;
   pixel: Pixel;
   announcer: Announcer;
   warn: WarnOnce;
@@ -33,7 +35,7 @@ function takes(experiment: Experiment | undefined, goal: string): experiment is 
   return goal !== PLAIN && experiment?.state === 'running' && experiment.goals.accepts(goal);
 }
 
-export function createTrack({ catalog, siteWide, converter, pixel, announcer, warn, isEnabled }: Parts): Track {
+export function createTrack({ catalog, siteWide, converter, linker, pixel, announcer, warn, isEnabled }: Parts): Track {
   const { goals: siteGoals, ledgers } = siteWide;
 
   /** The goal's site-wide code. Nothing, for a goal that only some experiment has room for. */
@@ -54,7 +56,7 @@ export function createTrack({ catalog, siteWide, converter, pixel, announcer, wa
   async function countSiteWide(visit: Visit, event: GoalEvent, goal: number): Promise<void> {
     const { value = 0, eventId } = event;
     const operation = convert({ goal, day: visit.day, value, eventId, finish: false }, await siteGoals.derived());
-    const transition = await siteWide.updateWithSite(visit, operation);
+    const transition = await siteWide.updateWithSite(visit, operation, await linker.anonymousIdOf(visit));
     if (event.goal !== PLAIN) announcer.conversion(undefined, visit, event, goal, transition);
   }
 
@@ -72,7 +74,8 @@ export function createTrack({ catalog, siteWide, converter, pixel, announcer, wa
   /** Refuses the event, or resolves to the function that counts it. */
   async function prepare(visit: Visit, event: GoalEvent): Promise<() => Promise<string[]>> {
     const takers = catalog.all().filter((experiment) => takes(experiment, event.goal));
-    const own = await catalog.knowing(visit.clientId, takers);
+    const ids = visit.anonymousId === undefined ? [visit.clientId] : [visit.clientId, visit.anonymousId];
+    const own = await catalog.knowing(ids, takers);
     // What one experiment would not take from a stranger is no more to be believed site-wide.
     const isLeftOut = isWithheld(event, siteGoals, ...takers.map(({ goals }) => goals));
     const code = isLeftOut ? undefined : await siteCode(event.goal, takers, own);

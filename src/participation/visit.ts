@@ -4,6 +4,8 @@ import type { Visitor } from '../visitors/visitor.ts';
 /** What every request about one client comes down to. */
 export interface Visit {
   clientId: string;
+  /** The id that the client had before it signed in. */
+  anonymousId?: string | undefined;
   visitor: Visitor;
   day: Day;
   /** Work out the answer, and write nothing. */

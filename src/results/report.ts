@@ -39,6 +39,7 @@ export const reportSchema = z.object({
   period: z.enum(PERIODS),
   by: z.string().nullable(),
   excluded_clients: z.number(),
+  crossed_clients: z.number().describe('Participants who had seen two alternatives before their ids were linked.'),
   turned_away: turnedAwaySchema,
   alternatives: z.array(
     namedFigures.extend({
@@ -162,6 +163,7 @@ export async function reportOn(experiment: Experiment, query: ReportQuery): Prom
     period,
     by: by ?? null,
     excluded_clients: totalOf(totals, MEASURES.excluded),
+    crossed_clients: totalOf(totals, MEASURES.crossed),
     turned_away: turnedAwayIn(totals),
     alternatives: perAlternative(experiment, totals, goal).map((figures, index) => ({
       ...figures,

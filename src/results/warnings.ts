@@ -10,6 +10,7 @@ import { ofGoal, sampleOf, totalOf } from './figures.ts';
 import type { Inference } from './inference.ts';
 
 const MOST_GOALS_NAMED = 5;
+const MOST_CROSSED = 0.01;
 const MANY = { least: 5, share: 0.05 };
 
 function describeGoal(name: string): string {
@@ -94,6 +95,7 @@ export function resultWarnings(experiment: Experiment, totals: Counter[], infere
   const { goal, decision, smallestLift, periods, metric } = inference;
   const isOpen = decision.state === 'no-difference-yet' || decision.state === 'not-enough-data';
   const everyone = pool(periods.flat());
+  const crossed = totalOf(totals, MEASURES.crossed);
   const waiting = totalOf(totals, MEASURES.awaitingPixel);
   const warnings = [
     misplacedConversions(experiment, totals, goal),
@@ -120,6 +122,8 @@ export function resultWarnings(experiment: Experiment, totals: Counter[], infere
       'The split between alternatives is too uneven to be chance. Look for a cache in front of /participate, client ids that change, or an alternative that fails before the pixel loads.',
     stored.rewrittenAt &&
       `An alternative's page changes were edited on ${calendar.minuteOf(stored.rewrittenAt).slice(0, 10)}, so these results mix its old and new versions. Unless the edit was trivial, reset the experiment.`,
+    crossed > MOST_CROSSED * totalOf(totals, MEASURES.participants) &&
+      `${plural(crossed, 'participant')} saw two alternatives before their ids were linked, which makes the alternatives look more alike. Send anonymous_id as soon as somebody signs in.`,
     waiting > 0 && `Not counted until they fetch the pixel: ${plural(waiting, 'client')}.`,
     goals.isFull() &&
       `New goal names are being refused, because ${LIMITS.undeclaredGoals} undeclared ones are in use. Declare the experiment's goals.`,

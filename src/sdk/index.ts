@@ -16,6 +16,8 @@ export interface ClientOptions {
 /** Who a call is about. A backend should pass on its visitor's user agent and address. */
 export interface Visitor {
   clientId: string;
+  /** The id that the client had before it signed in. */
+  anonymousId?: string | undefined;
   userAgent?: string | undefined;
   ipAddress?: string | undefined;
   location?: string | undefined;
@@ -63,6 +65,8 @@ export interface Client {
   convert(experiment: string, visitor: Visitor, event?: GoalEvent): Promise<boolean>;
   /** Resolves to the experiments that counted it, or to nothing if it may not have been stored. */
   track(visitor: Visitor, event?: GoalEvent): Promise<string[] | undefined>;
+  /** Makes the two ids one person everywhere. Resolves to the experiments, or to nothing if it may not have been stored. */
+  identify(visitor: Visitor & { anonymousId: string }): Promise<string[] | undefined>;
 }
 
 interface Reply {
@@ -97,6 +101,7 @@ export function createClient({
       const { clientId, userAgent, ipAddress, location, url: page, referrer, language, attributes } = visitor;
       const about = {
         client_id: clientId,
+        anonymous_id: visitor.anonymousId,
         user_agent: userAgent,
         ip_address: ipAddress,
         location,
@@ -166,6 +171,7 @@ export function createClient({
     convert: async (experiment, visitor, event) =>
       (await call('/convert', visitor, { experiment, ...describe(event) })).conversion?.recorded ?? false,
     track: async (visitor, event) => (await call('/track', visitor, describe(event))).experiments,
+    identify: async (visitor) => (await call('/identify', visitor, {})).experiments,
   };
 }
 

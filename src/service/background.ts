@@ -1,6 +1,6 @@
 import { reviewRounds } from '../decisions/rounds.ts';
 import { applyFileExperiments } from '../experiments/from-file.ts';
-import { upgrader } from '../experiments/upgrader.ts';
+import { mender } from '../experiments/mender.ts';
 import { refreshBandits } from '../results/bandits.ts';
 import { repeat, within } from '../support/async.ts';
 import type { Core } from './core.ts';
@@ -47,7 +47,7 @@ export async function startBackground(core: Core): Promise<() => void> {
     repeat(BANDITS_MS, () => refreshBandits(catalog), report),
     repeat(TURNED_AWAY_MS, core.turnedAway.flush, report),
     repeat(SWEEP_MS, sweeper.run, report),
-    repeat(SWEEP_MS, upgrader(catalog, log), report),
+    repeat(SWEEP_MS, mender(core), report),
     repeat(
       REVIEW_MS,
       reviewRounds(catalog, core.decider, settings.webhooks.length > 0 || !!settings.event_log),

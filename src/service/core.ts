@@ -18,6 +18,7 @@ import { Assigner } from '../participation/assigner.ts';
 import { AutoCreator } from '../participation/auto-creator.ts';
 import { Converter } from '../participation/converter.ts';
 import { Groups } from '../participation/groups.ts';
+import { Linker } from '../participation/linker.ts';
 import { createParticipate, type Participate } from '../participation/participate.ts';
 import { Pixel } from '../participation/pixel.ts';
 import { ClientRecords } from '../participation/records.ts';
@@ -61,6 +62,7 @@ export interface Core {
   turnedAway: TurnedAway;
   converter: Converter;
   track: Track;
+  linker: Linker;
   pixel: Pixel;
   clients: ClientRecords;
   /** Takes note of a failure that no caller will see in full. */
@@ -120,19 +122,20 @@ export async function openCore(settings: Settings, log: Log): Promise<Core> {
   const announcer = new Announcer(emit, metrics);
   const siteWide = new SiteWide(site, siteGoals);
   const groups = new Groups(store, catalog, settings.allow_multiple_experiments);
-  const pixel = new Pixel(catalog, siteWide, announcer, isEnabled);
+  const linker = new Linker({ store, catalog, siteWide, groups, announcer, isEnabled });
+  const pixel = new Pixel(catalog, siteWide, linker, announcer, isEnabled);
   const creator = new AutoCreator(settings, catalog, lifecycle, warn);
-  const assigner = new Assigner(settings, groups, pixel, siteWide, fractions, announcer);
+  const assigner = new Assigner(settings, groups, linker, pixel, siteWide, fractions, announcer);
   const turnedAway = new TurnedAway();
-  const converter = new Converter(catalog, siteGoals, pixel, announcer, warn, isEnabled);
+  const converter = new Converter(catalog, siteGoals, linker, pixel, announcer, warn, isEnabled);
   return {
     ...{ settings, log, calendar, describeVisitor, store, health, catalog, lifecycle, sweeper, fractions },
-    ...{ site, siteGoals, metrics, emit, assigner, turnedAway, converter, pixel, report },
+    ...{ site, siteGoals, metrics, emit, assigner, turnedAway, converter, linker, pixel, report },
     summarize: summarize.bind(null, fractions),
     decider: new Decider(catalog, lifecycle, emit),
     participate: createParticipate({ settings, catalog, creator, assigner, health, metrics, turnedAway }),
-    track: createTrack({ catalog, siteWide, converter, pixel, announcer, warn, isEnabled }),
-    clients: new ClientRecords(catalog, siteWide, groups),
+    track: createTrack({ catalog, siteWide, converter, linker, pixel, announcer, warn, isEnabled }),
+    clients: new ClientRecords(store, catalog, siteWide, groups),
     async close() {
       health.isClosed = true;
       const lastCounts = within(LAST_COUNTS_MS, turnedAway.flush()).catch(report);

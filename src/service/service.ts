@@ -10,6 +10,7 @@ import { createApp } from '../http/app.ts';
 import { Guard } from '../http/guard.ts';
 import { systemRoutes } from '../http/system.ts';
 import { goalRoutes } from '../http/visitor/convert.ts';
+import { identifyRoutes } from '../http/visitor/identify.ts';
 import { visitReader } from '../http/visitor/input.ts';
 import { ofrepRoutes } from '../http/visitor/ofrep.ts';
 import { participateRoutes } from '../http/visitor/participate.ts';
@@ -58,6 +59,7 @@ export async function openService(options: ServiceOptions): Promise<Service> {
   const app = createApp({ settings, guard, report, onAnswered });
   app.route('/', participateRoutes(visitOf, core));
   app.route('/', goalRoutes(visitOf, guard, core.converter, core.track));
+  app.route('/', identifyRoutes(visitOf, core.linker));
   // Ahead of `/experiments/:name`, which would also match `/experiments/NAME.json`.
   app.route('/', resultRoutes(core));
   app.route('/', experimentRoutes(catalog, core.lifecycle, core.summarize));

@@ -30,4 +30,5 @@ export const LIMITS = {
   daysAhead: 1,
   history: 200,
   usedSeeds: 20,
+  linkedIds: 100,
 } as const;

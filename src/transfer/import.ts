@@ -2,8 +2,6 @@ import { hash } from 'node:crypto';
 import type { Lifecycle } from '../experiments/lifecycle.ts';
 import { CLAIMS_SPACE, restoreClaim } from '../ledger/claims.ts';
 import { Ledger } from '../ledger/ledger.ts';
-import { restore } from '../ledger/operations.ts';
-import { decodeRecord } from '../ledger/record.ts';
 import { isSiteSpace } from '../ledger/site.ts';
 import { readJson, updateJson } from '../store/documents.ts';
 import { type Amounts, type Store, TABLES } from '../store/store.ts';
@@ -77,7 +75,7 @@ class Loader {
     const ledger = new Ledger(store, space);
 
     if (part.type === 'records') {
-      await Promise.all(part.records.map(([key, record]) => ledger.update(key, restore(decodeRecord(record)))));
+      await Promise.all(part.records.map(([key, record]) => ledger.restore(key, record)));
       this.#counts.set(space, (this.#counts.get(space) ?? 0) + part.records.length);
     } else if (part.type === 'counters') {
       if (this.#loaded?.space !== space) this.#loaded = { space, amounts: await ledger.amounts() };

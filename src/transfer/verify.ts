@@ -1,7 +1,7 @@
 import { addAll, isKept, MEASURES, type Measure, parseCounter } from '../ledger/counters.ts';
 import type { Ledger } from '../ledger/ledger.ts';
-import { decodeRecord } from '../ledger/record.ts';
-import { tally } from '../ledger/tally.ts';
+import { decodeSlot } from '../ledger/slot.ts';
+import { tallySlot } from '../ledger/tally.ts';
 import type { Amounts } from '../store/store.ts';
 import { type Data, describeExperiment, type OnProgress } from './common.ts';
 
@@ -47,7 +47,7 @@ async function recount(
   const recounted: Amounts = {};
   let records = 0;
   for await (const batch of ledger.store.scan(ledger.space)) {
-    for (const [, record] of batch) addAll(recounted, tally(decodeRecord(record)));
+    for (const [, record] of batch) addAll(recounted, tallySlot(decodeSlot(record)));
     records += batch.length;
     onProgress(subject, records);
   }

@@ -207,6 +207,15 @@ test('a plan cannot come in with a primary goal that already has a comparison', 
   expect([status, body.errors[0].path]).toEqual([409, 'smallest_lift']);
 });
 
+test('a plan stays with its goal once that has a comparison', async () => {
+  const service = await startService();
+  await service.create({ name: 'e', smallest_lift: 0.3 });
+  await fill(service, 'e', { a: [30, { buy: 10 }], b: [30, { buy: 10 }] });
+  await service.ok(service.patch('e', { primary_goal: 'buy' }));
+  const { status, body } = await service.patch('e', { primary_goal: 'other' });
+  expect([status, body.errors[0].path]).toEqual([409, 'primary_goal']);
+});
+
 test('a split is remembered through a reset and then a delete', async () => {
   const service = await startService();
   await service.create({ name: 'e' });

@@ -24,6 +24,7 @@ const REQUESTS: Record<string, object> = {
   participate_batch: { ...visitor, experiment: ['e', 'unknown'] },
   convert: { ...visitor, experiment: 'e' },
   track: visitor,
+  identify: { ...visitor, anonymous_id: 'cookie' },
   pixel: visitor,
   create_experiment: definition,
   edit_experiment: { traffic_fraction: 0.5 },

@@ -11,6 +11,7 @@ const entry = fc.record({
     alternative: fc.nat(63),
     covariate: value,
     bucketed: fc.boolean(),
+    crossed: fc.boolean(),
     period: whole,
     reason: whole,
     day: whole,

@@ -27,10 +27,10 @@ describe.skipIf(!hasRedis)('Redis', () => {
     for (const request of requests) {
       proxy.sent = '';
       await request();
-      // Besides the swap, only the background's look at whether anything has changed.
+      // Besides the swap, only the background's look at whether anything has changed, or needs mending.
       const commands = proxy.sent
         .split(/^\*\d+\r\n/m)
-        .filter((command) => command && !/experiments:stamp|sweeps:revisions/.test(command));
+        .filter((command) => command && !/experiments:stamp|sweeps:revisions|hgetall/i.test(command));
       expect([commands.length, swapsIn(proxy.sent)]).toEqual([1, 1]);
     }
   });
@@ -53,7 +53,8 @@ describe.skipIf(!hasRedis)('Redis', () => {
     const left = (await keys()).filter(
       (key) => !sixpackKeys.includes(key) && !/:(closed|stamp|probe|format)$/.test(key),
     );
-    expect(left).toEqual([]);
+    // Only the seed stays, by which a new experiment of this name is told that it reuses the split.
+    expect(left.sort()).toEqual(['bodies', 'revisions'].map((part) => `sxp:v1:{documents}:seeds:${part}`));
     expect(await keys()).toEqual(expect.arrayContaining(sixpackKeys));
     expect(proxy.sent).not.toMatch(/private|\r\n(keys|scan|hgetall|flushdb)\r\n/i);
   });

@@ -1,9 +1,12 @@
 import { copyFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test, vi } from 'vitest';
-import { hasUnbucketedRecords } from '../../src/ledger/upgrade.ts';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { mender } from '../../src/experiments/mender.ts';
+import { Ledger } from '../../src/ledger/ledger.ts';
+import { hasUnbucketedRecords } from '../../src/ledger/mending.ts';
 import { FORMAT_VERSION } from '../../src/store/store.ts';
 import { range } from '../../src/support/collections.ts';
+import { StoreUnavailable } from '../../src/support/errors.ts';
 import { importFile } from '../../src/transfer/import.ts';
 import { tempDir } from '../support/net.ts';
 import { hasRedis, startRedis } from '../support/redis.ts';
@@ -29,10 +32,7 @@ const OPENERS: Record<string, (folder: string) => Promise<TestService>> = {
   }),
 };
 
-// The service's own upgrade is held back, so that each test says when it runs.
-vi.mock('../../src/experiments/upgrader.ts', () => ({ upgrader: () => async () => undefined }));
-const { upgrader } = await vi.importActual<any>('../../src/experiments/upgrader.ts');
-const upgrade = ({ core }: TestService) => upgrader(core.catalog, core.log)();
+const upgrade = ({ core }: TestService) => mender(core)();
 
 describe.each(Object.entries(OPENERS))('%s', (_, open) => {
   test.each(range(FORMAT_VERSION).map((index) => index + 1))('of format %i opens whole', async (format) => {
@@ -50,22 +50,25 @@ describe.each(Object.entries(OPENERS))('%s', (_, open) => {
   });
 
   test('of format 1 can be capped, wherever its upgrade was interrupted', async () => {
+    // Each attempt, the service's own among them, gets one record further.
+    const { update } = Ledger.prototype;
+    let allowed = 0;
+    let written: Promise<unknown> | undefined;
+    const spy = vi.spyOn(Ledger.prototype, 'update').mockImplementation(function (this: Ledger, ...args) {
+      if (allowed-- <= 0) return Promise.reject(new StoreUnavailable('interrupted'));
+      written = update.apply(this, args);
+      return written as any;
+    });
+    onTestFinished(() => spy.mockRestore());
     const service = await open('test/fixtures/format-1');
     const { ledger } = service.core.catalog.cached('pixel') as any;
-    const isOld = () => hasUnbucketedRecords(ledger);
-    expect(await isOld()).toBe(true);
-
-    // Each attempt gets one record further.
-    const update = ledger.update.bind(ledger);
-    const writes: Promise<unknown>[] = [];
     let attempts = 0;
-    for (; await isOld(); attempts++) {
-      vi.spyOn(ledger, 'update')
-        .mockRejectedValue(new Error('interrupted'))
-        .mockImplementationOnce((...args) => (writes[attempts] = update(...args)));
-      await upgrade(service).catch(() => writes[attempts]);
+    for (; await hasUnbucketedRecords(ledger); attempts++) {
+      allowed = 1;
+      await upgrade(service).catch(() => written);
       expect(await service.differences()).toEqual([]);
     }
+    spy.mockRestore();
     expect(attempts).toBeGreaterThan(5);
 
     await service.ok(service.patch('pixel', { goals: [{ name: 'buy', type: 'sum', cap: 20 }] }));

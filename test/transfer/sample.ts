@@ -48,7 +48,15 @@ async function fillPlanned(service: Api) {
     { name: 'spend', type: 'per-visitor', cap: 50, window_days: 3 },
     { name: 'stay', guardrail: 0.2 },
   ];
-  const plan = { smallest_lift: 0.2, on_decision: 'ship', on_harm: 'switch-off', ends_at: '2999-01-01' };
+  const plan = {
+    smallest_lift: 0.2,
+    on_decision: 'ship',
+    on_harm: 'switch-off',
+    ends_at: '2999-01-01',
+    group: 'own',
+    audience: { 'attr.role': { not_in: ['staff'] } },
+    pinned: { tester: 'b' },
+  };
   const alternatives = ['a', 'b', 'c'];
   await service.create({ name: 'planned', alternatives, goals, primary_goal: 'spend', adjust_by: 'attr.x', ...plan });
   await service.participate('planned', 'earlier');
@@ -60,6 +68,11 @@ async function fillPlanned(service: Api) {
     if (index % 3) await service.ok(service.convert('planned', id, { goal: 'stay' }));
   }
   await service.ok(service.convert('planned', 'client-1', { goal: 'spend', datetime: daysAgo(30) }));
+  for (const [client_id, anonymous_id] of [
+    ['client-101', 'client-103'],
+    ['signed-in', 'client-105'],
+  ])
+    await service.ok(service.convert('planned', client_id, { anonymous_id, goal: 'stay', event_id: 'again' }));
   await service.ok(service.patch('planned', { alternatives: ['a', 'b', { name: 'c', off: true }] }));
   // Paused, it has no days left that would depend on today's date.
   await service.command('planned', 'pause');
@@ -73,6 +86,8 @@ export async function fillSample(service: Api) {
 const PATHS = [
   '/api/experiments/planned/scoreboard',
   '/api/experiments/planned/results',
+  '/api/clients/signed-in',
+  '/api/clients/client-103',
   ...SAMPLE_NAMES.flatMap((name) => [`/experiments/${name}`, `/api/experiments/${name}/history`]),
   ...['goal=buy&by=attr.plan', 'goal=left&by=country'].map((query) => `/api/experiments/shop/results?${query}`),
   ...['pixel', 'old'].map((name) => `/api/experiments/${name}/results?goal=buy`),

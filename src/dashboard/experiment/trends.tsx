@@ -98,7 +98,7 @@ export function LiftCard({ report, experiment }: { report: Report; experiment: E
   return (
     <Card
       title="Lift over time"
-      lead={`The lift on the control, from the start up to each ${report.period}, within its likely range. Once a range is clear of 0%, the difference is real.`}
+      lead={`The lift on the control, from the start up to each ${report.period}, within its likely range. The verdict also allows for how many alternatives there are.`}
     >
       <Chart label="Lift over time" data={{ dates: steps.map(({ date }) => date), lines, unit: 'percent' }} />
     </Card>

@@ -1,6 +1,6 @@
 import { type Context, Hono } from 'hono';
 import { z } from 'zod';
-import { assignmentSchema, type ClientRecords, goalsReachedSchema } from '../../participation/records.ts';
+import { type ClientRecords, knownSchema } from '../../participation/records.ts';
 import { parseOrRefuse } from '../../support/schemas.ts';
 import { ok, okSchema } from '../replies.ts';
 import { admin } from '../route.ts';
@@ -19,11 +19,7 @@ export function clientRoutes(clients: ClientRecords): Hono {
     admin({
       name: 'read_client',
       summary: 'Everything stored about a client',
-      reply: okSchema({
-        client_id: z.string(),
-        assignments: z.array(assignmentSchema),
-        site_goals: goalsReachedSchema,
-      }),
+      reply: okSchema({ client_id: z.string(), ...knownSchema.shape }),
     }),
     async (c) => ok(c, { client_id: clientIn(c), ...(await clients.lookUp(clientIn(c))) }),
   );

@@ -9,9 +9,8 @@ import type { Guard } from '../guard.ts';
 import { ok } from '../replies.ts';
 import type { VisitOf } from './input.ts';
 import { visitor } from './route.ts';
-import { convertReply, convertSchema, trackReply, trackSchema } from './schemas.ts';
+import { convertReply, convertSchema, EXCLUDED, trackReply, trackSchema } from './schemas.ts';
 
-const EXCLUDED = { excluded: 'true' };
 const PIXEL = Buffer.from('R0lGODlhAQABAIAAAAAAAP///yH5BAEAAAAALAAAAAABAAEAAAICRAEAOw==', 'base64');
 
 export function goalRoutes(visitOf: VisitOf, guard: Guard, converter: Converter, track: Track): Hono {

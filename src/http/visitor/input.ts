@@ -6,6 +6,7 @@ import { type Calendar, type Day, TIME_FORMS } from '../../support/calendar.ts';
 import { invalidField, invalidFields, Refusal } from '../../support/errors.ts';
 import { LIMITS } from '../../support/limits.ts';
 import { fieldErrors, jsonSchemaOf } from '../../support/schemas.ts';
+import { isPlaceholder } from '../../visitors/placeholders.ts';
 import type { DescribeVisitor } from '../../visitors/visitor.ts';
 import type { Pairs } from '../parameters.ts';
 import { callerOf } from '../request.ts';
@@ -97,6 +98,11 @@ function dayOfRequest(calendar: Calendar, datetime: string | undefined): Day {
   return day;
 }
 
+/** A placeholder would make one person of everybody who sends it. */
+function anonymousIdIn({ client_id, anonymous_id: id }: VisitParameters): string | undefined {
+  return id === undefined || id === client_id || isPlaceholder(id) ? undefined : id;
+}
+
 export type VisitOf = (
   c: Context,
   parameters: VisitParameters & { prefetch?: boolean | undefined; isPixel?: boolean },
@@ -113,6 +119,7 @@ export function visitReader({
 }): VisitOf {
   return (c, parameters) => ({
     clientId: parameters.client_id,
+    anonymousId: anonymousIdIn(parameters),
     visitor: describeVisitor(parameters, callerOf(c)),
     day: dayOfRequest(calendar, parameters.datetime),
     readOnly: parameters.prefetch === true || c.req.method === 'HEAD',

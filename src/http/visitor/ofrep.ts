@@ -17,7 +17,7 @@ import { visitSchema } from './schemas.ts';
 
 // OpenFeature's remote evaluation protocol: an experiment is a string flag.
 
-const FACTS = ['user_agent', 'ip_address', 'location', 'url', 'referrer', 'language', 'touch', 'attr'];
+const FACTS = ['anonymous_id', 'user_agent', 'ip_address', 'location', 'url', 'referrer', 'language', 'touch', 'attr'];
 /** The first release read these as attributes alone. */
 const ALSO_ATTRIBUTES = ['language', 'touch'];
 const REASONS: Record<string, string> = {

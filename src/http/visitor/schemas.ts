@@ -38,8 +38,11 @@ export const FIXED_MESSAGES: Record<string, string> = {
   goal: INVALID_GOAL,
 };
 
+const anonymousId = identifier(LIMITS.clientId).describe('The id that the client had before it signed in.');
+
 export const visitSchema = z.object({
   client_id: identifier(LIMITS.clientId).describe('Any text that stays the same for one client.'),
+  anonymous_id: anonymousId.optional(),
   user_agent: optionalText("The visitor's user agent, when the caller is a backend."),
   ip_address: optionalText("The visitor's address, when the caller is a backend."),
   location: optionalText('A country or a continent, in place of looking the address up.'),
@@ -103,6 +106,7 @@ const event = {
   event_id: identifier(LIMITS.eventId).optional().describe('Makes a retry count once.'),
 };
 
+export const identifySchema = visitSchema.extend({ anonymous_id: anonymousId });
 export const trackSchema = visitSchema.extend(event);
 export const convertSchema = visitSchema.extend({
   experiment,
@@ -136,6 +140,7 @@ export const batchReply = okSchema({
   ),
 });
 
+export const EXCLUDED = { excluded: 'true' };
 const excluded = z
   .literal('true')
   .describe('The visitor is a robot, or has an ignored address or a placeholder for an id.');

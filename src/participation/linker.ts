@@ -1,0 +1,81 @@
+import type { Catalog } from '../experiments/catalog.ts';
+import type { Experiment } from '../experiments/experiment.ts';
+import { claim, OWNER } from '../ledger/claims.ts';
+import { standing } from '../ledger/merge.ts';
+import { read } from '../ledger/operations.ts';
+import type { Store } from '../store/store.ts';
+import { within } from '../support/async.ts';
+import { remembered } from '../support/collections.ts';
+import type { Announcer } from './announcer.ts';
+import type { Groups } from './groups.ts';
+import { type SiteWide, siteKeyOf } from './site-wide.ts';
+import type { Visit } from './visit.ts';
+
+interface Parts {
+  store: Store;
+  catalog: Catalog;
+  siteWide: SiteWide;
+  groups: Groups;
+  announcer: Announcer;
+  isEnabled: boolean;
+}
+
+/** A paused experiment keeps its participants, and will go on with them. */
+function isLive(experiment: Experiment | undefined): experiment is Experiment {
+  return experiment?.state === 'running' || experiment?.state === 'paused';
+}
+
+/** Makes a visit's two ids one person. */
+export class Linker {
+  /**
+   * Resolves to the visit's anonymous id, unless that is another person's. It links the two site-wide, where the pixel and
+   * CUPED look, and where erasing finds the ids that a person has taken.
+   */
+  readonly anonymousIdOf = remembered(async (visit: Visit): Promise<string | undefined> => {
+    const { store, siteWide, announcer } = this.parts;
+    const { clientId, anonymousId, readOnly, deadline } = visit;
+    if (anonymousId === undefined) return undefined;
+    const claimant = { space: OWNER, name: siteKeyOf(clientId) };
+    const request = { key: siteKeyOf(anonymousId), claimant, take: !readOnly, stillHolds: async () => true, deadline };
+    if (!(await claim(store, request))) return undefined;
+    if (!readOnly && (await siteWide.link(clientId, anonymousId))) announcer.link(undefined, visit);
+    return anonymousId;
+  });
+
+  constructor(private readonly parts: Parts) {}
+
+  /** Links them in one experiment. Resolves to the id to go by, which for a read-only visit is that whose record would stand. */
+  async linkIn(experiment: Experiment, visit: Visit): Promise<string> {
+    const { clientId } = visit;
+    const anonymousId = await this.anonymousIdOf(visit);
+    if (anonymousId === undefined) return clientId;
+    if (visit.readOnly) {
+      const [own, other] = await Promise.all([experiment.update(clientId, read), experiment.update(anonymousId, read)]);
+      return standing(own.before, other.before) === own.before ? clientId : anonymousId;
+    }
+    const [isNew] = await Promise.all([
+      experiment.ledger.join(experiment.keyOf(clientId), experiment.keyOf(anonymousId), experiment.goals),
+      this.parts.groups.link(experiment, clientId, anonymousId),
+    ]);
+    if (isNew) this.parts.announcer.link(experiment, visit);
+    return clientId;
+  }
+
+  /** Links them everywhere. Resolves to the running experiments in which they are now one. */
+  identify(visit: Visit): Promise<string[]> {
+    const { catalog, siteWide, isEnabled } = this.parts;
+    const work = async (): Promise<string[]> => {
+      if (visit.visitor.unwanted || visit.readOnly || !isEnabled) return [];
+      const [anonymousId] = await Promise.all([this.anonymousIdOf(visit), catalog.refresh()]);
+      if (anonymousId === undefined) return [];
+      const live = catalog.all().filter(isLive);
+      const sites = [...(await siteWide.ledgers.sites()).values()];
+      await Promise.all([
+        ...live.map(({ name }) => catalog.using(name, async (fresh) => isLive(fresh) && this.linkIn(fresh, visit))),
+        ...sites.map((site) => siteWide.link(visit.clientId, anonymousId, site)),
+      ]);
+      return live.flatMap(({ name, state }) => (state === 'running' ? name : [])).sort();
+    };
+    return within(visit.timeoutMs, work());
+  }
+}

@@ -1,0 +1,14 @@
+import { expect, test } from 'vitest';
+import { describeOnStores } from '../support/stores.ts';
+import { expectLinkingHolds } from './linking.ts';
+
+describeOnStores(
+  'linking, at length',
+  (newStore) => {
+    test('counts nobody twice, and loses nothing', { timeout: 180_000 }, async () => {
+      const { interrupted, crossed } = await expectLinkingHolds(newStore, 40);
+      expect(Math.min(interrupted, crossed)).toBeGreaterThan(0);
+    });
+  },
+  ['sqlite', 'redis', 'cluster'],
+);
