@@ -23,8 +23,13 @@ export interface Sixpack {
   convert(name: string, details?: { kpi?: string | undefined; value?: number | undefined }): Promise<boolean>;
   /** Counts a goal site-wide and in every experiment that the client is in. Without one, a page view. */
   track(goal?: string, details?: { value?: number | undefined }): Promise<boolean>;
-  /** Starts a script that has `data-consent="required"`. Call it on every page. */
-  consent(): void;
+  /** Links the browser's id to the id of whoever has signed in, and uses that from now on. `null` signs out. */
+  identify(id: string | number | null): Promise<void>;
+  /**
+   * Starts a script that has `data-consent="required"`. Call it on every page.
+   * `false` reverts the changes, removes what was stored, and sends nothing more.
+   */
+  consent(isGiven?: boolean): void;
 }
 
 declare global {

@@ -1,62 +1,68 @@
-import type { Sixpack } from './api.d.ts';
-import { attempt, namesIn } from './options.ts';
+import { DELIBERATE, EVENTS } from '../src/experiments/changes/events.ts';
+import { attempt } from './debug.ts';
+import { reconcile } from './engine/engine.ts';
+import { namesIn } from './options.ts';
+import { fromRuns } from './runs.ts';
+import { targetsOf } from './targets.ts';
+import { participations, report } from './transport.ts';
 
-/** Each of these is a decision, and counts every time. */
-const DELIBERATE = ['click', 'submit', 'change'];
-const EVENTS = [
-  ...DELIBERATE,
-  'focus',
-  'blur',
-  'mouseover',
-  'mouseout',
-  'mousedown',
-  'mouseup',
-  'keypress',
-  'keydown',
-  'keyup',
-];
+/** When each goal of each element may count again. */
+const quietUntil = new WeakMap<EventTarget, Map<string, number>>();
 
-const TAG = /<[a-z](?:"[^"]*"|'[^']*'|[^'"<>])*>/gi;
-const TEMPLATE = /"[^"]*"|'[^']*'|{{\s*(\w+)\s*(?::([^{}]*))?}}/g;
-
-/** Turns `<button {{click:signup}}>` into an attribute. An inline handler would break a Content-Security-Policy. */
-export function expandTemplates(html: string, experiment: string): string {
-  return html.replace(TAG, (tag) =>
-    tag.replace(TEMPLATE, (written, event = '', goal = '') =>
-      EVENTS.includes(event.toLowerCase())
-        ? ` data-sixpack-${event}="${experiment}/${goal.trim().replace(/"/g, '')}" `
-        : written,
-    ),
-  );
+/** Without an experiment, the goal is tracked in all of them. */
+function convert({ type, timeStamp }: Event, target: EventTarget, experiment?: string, kpi?: string): void {
+  const quiet = quietUntil.get(target) ?? new Map<string, number>();
+  const key = [type, experiment, kpi].join();
+  if (timeStamp <= (quiet.get(key) ?? 0)) return;
+  // A label repeats its click at once, and a pointer or a keyboard would send a request for every twitch.
+  quietUntil.set(target, quiet.set(key, DELIBERATE.includes(type) ? timeStamp : 1 / 0));
+  void (experiment ? report('convert', { experiment, kpi: kpi || undefined }) : report('track', { goal: kpi }));
 }
 
-function convertOn(element: Element, event: string, api: Sixpack): boolean {
+function usualEventOf({ tagName }: Element): string {
+  return tagName === 'FORM' ? 'submit' : 'click';
+}
+
+function convertByAttributes(event: Event, element: Element): void {
   const attribute = (name: string): string | undefined =>
     element.getAttribute(`data-sixpack-${name}`)?.trim() || undefined;
-  const [experiment, templateGoal] = attribute(event)?.split('/') ?? [];
-  if (experiment) void api.convert(experiment, { kpi: templateGoal || undefined });
+  // The service makes this one of a template, such as {{click:signup}}.
+  const template = attribute(event.type)?.split('/').map(decodeURIComponent);
+  if (template) convert(event, element, ...template);
 
-  const triggers = (attribute('on') ?? (element.tagName === 'FORM' ? 'submit' : 'click')).toLowerCase().split(/[\s,]+/);
-  if (!triggers.includes(event)) return !!experiment;
+  const events = (attribute('on') ?? usualEventOf(element)).toLowerCase().split(/[\s,]+/);
+  if (!events.includes(event.type)) return;
   const names = namesIn(attribute('convert'));
   const kpi = attribute('goal');
-  for (const name of names) void api.convert(name, { kpi });
-  if (kpi && names.length === 0) void api.track(kpi);
-  return !!(experiment || kpi || names[0]);
+  for (const name of names) convert(event, element, name, kpi);
+  if (kpi && !names[0]) convert(event, element, undefined, kpi);
+}
+
+function convertBySelectors(event: Event, path: EventTarget[]): void {
+  for (const [selector, on, experiment, goal] of fromRuns((run) => run.answer.triggers)) {
+    // Without an event of its own, a goal waits for a form to be submitted, or anything else to be clicked.
+    const nodes = (path as Element[]).filter((node) => (on || usualEventOf(node)) === event.type);
+    if (!nodes[0]) continue;
+    reconcile();
+    const target = targetsOf(selector).find((node) => nodes.includes(node as Element));
+    if (target) convert(event, target, experiment, goal);
+  }
+}
+
+function listener(event: Event): void {
+  const path = event.composedPath();
+  for (const target of path) {
+    // `submit` and `change` stay inside a shadow root, but the click or key that leads to them gets out.
+    if (target instanceof ShadowRoot) listenForConversions(target);
+    if (target instanceof Element) attempt(() => convertByAttributes(event, target));
+  }
+  const bySelectors = (): unknown => attempt(() => convertBySelectors(event, path));
+  bySelectors();
+  // On a first visit, the selectors come with the answer.
+  if (!fromRuns((run) => run.answer.triggers)[0]) void participations.then(bySelectors);
 }
 
 /** Listens from above, so it covers elements that come later, and handlers that stop an event. */
-export function listenForConversions(api: Sixpack): void {
-  for (const name of EVENTS) {
-    const quietUntil = new WeakMap<EventTarget, number>();
-    const listener = (event: Event): void => {
-      for (const target of event.composedPath()) {
-        const isDue = target instanceof Element && event.timeStamp > (quietUntil.get(target) ?? 0);
-        // A label repeats its click at once, and a pointer or a keyboard would send a request for every twitch.
-        if (isDue && attempt(() => convertOn(target, name, api)))
-          quietUntil.set(target, DELIBERATE.includes(name) ? event.timeStamp : Number.POSITIVE_INFINITY);
-      }
-    };
-    addEventListener(name, listener, { capture: true, passive: true });
-  }
+export function listenForConversions(root: EventTarget): void {
+  for (const name of EVENTS) root.addEventListener(name, listener, { capture: true, passive: true });
 }

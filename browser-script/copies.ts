@@ -1,24 +1,55 @@
-import type { Assignment } from './api.d.ts';
-import { isPreview, server } from './options.ts';
+import type { Assignment, Change } from './api.d.ts';
+import { attempt } from './debug.ts';
+import { ids } from './identity.ts';
+import { preview, server } from './options.ts';
 import { load, save } from './storage.ts';
 
 // The service's latest replies, so that a returning visitor's changes need not wait for the next one.
 
-const KEY = `sixpack:${server}`;
+/** The assignments, and the `script` member of the service's reply. */
+export interface Answer {
+  assignments: Assignment[];
+  /** The changes, as the engine takes them. */
+  steps: Step[];
+  /** What must be in view before the client enters. */
+  sights: [experiment: string, selector: string][];
+  /** Goals that an event on the page reaches. */
+  triggers: [selector: string, event: string, experiment: string, goal: string][];
+  /** The parts of the address that it depends on. */
+  reads: ('pathname' | 'search' | 'hash')[];
+  /** A copy keeps no address, but only that there was one. */
+  redirect?: [href: string, experiment: string] | undefined;
+}
+
+export type Step = [...Change, experiment: string];
+
+export const NO_ANSWER: Answer = { assignments: [], steps: [], sights: [], triggers: [], reads: ['pathname'] };
+
+type Copy = [clientId: string | undefined, scope: string, answer: Answer];
+
+const KEY = `sixpack:2:${server}`;
 const MOST_COPIES = 20;
 
-type Copy = [clientId: string, scope: string, assignments: Assignment[]];
-
-export function copiesOf(clientId: string): Copy[] {
-  const copies = isPreview ? [] : load<Copy[]>('localStorage', KEY);
-  return Array.isArray(copies) ? copies.filter((copy) => copy?.[0] === clientId && Array.isArray(copy[2])) : [];
+export function addressOf({ reads }: Answer, url: URL | Location): string {
+  return reads.map((part) => url[part]).join();
 }
 
-export function recall(clientId: string, scope: string): Assignment[] | undefined {
-  return copiesOf(clientId).find((copy) => copy[1] === scope)?.[2];
+export function copies(): Copy[] {
+  const isUsable = (copy: Copy): unknown => !preview && copy[0] === ids.client_id && copy[2].steps;
+  return attempt(() => load<Copy[]>('localStorage', KEY)?.filter(isUsable)) ?? [];
 }
 
-export function remember(clientId: string, scope: string, assignments: Assignment[]): void {
-  const others = copiesOf(clientId).filter((copy) => copy[1] !== scope);
-  if (!isPreview) save('localStorage', KEY, [[clientId, scope, assignments], ...others].slice(0, MOST_COPIES));
+/** Named experiments are the same on every page. */
+export function recall(names: string): Answer | undefined {
+  return copies().find(([, scope, answer]) => scope === (names || addressOf(answer, location)))?.[2];
+}
+
+export function remember(scope: string, answer: Answer): void {
+  const others = copies().filter((copy) => copy[1] !== scope);
+  if (!preview)
+    save(
+      'localStorage',
+      KEY,
+      [[ids.client_id, scope, { ...answer, redirect: answer.redirect && 1 }], ...others].slice(0, MOST_COPIES),
+    );
 }

@@ -1,130 +1,128 @@
-import type { Assignment, Change } from './api.d.ts';
-import { explainMisses, show } from './changes.ts';
-import { expandTemplates } from './conversions.ts';
-import { copiesOf, recall, remember } from './copies.ts';
-import { type Edit, VEIL, veil } from './edits.ts';
-import { attempt, debug, forced, isPreview, timeout } from './options.ts';
-import { destinationOf, redirect } from './redirect.ts';
-import { delay, holdConversionsFor, post } from './transport.ts';
+import type { Assignment } from './api.d.ts';
+import { type Answer, addressOf, copies, NO_ANSWER, recall, remember, type Step } from './copies.ts';
+import { attempt, debug } from './debug.ts';
+import { select, show } from './engine/engine.ts';
+import { timeout } from './options.ts';
+import { redirect } from './redirect.ts';
+import { request, seen } from './request.ts';
+import { fromRuns, type Run, runs } from './runs.ts';
+import { targetsOf } from './targets.ts';
+import { delay, holdConversionsFor } from './transport.ts';
+import { unveil, veil } from './veil.ts';
 
-/** One request's worth of experiments: those that it names, or without names those of this page. */
-interface Run {
-  assignments: Assignment[];
-  /** Elements to hide until the service has answered. */
-  veils: Change[];
-}
-
-const PAGE = '';
-/** By their names, joined; the page's own under `PAGE`. */
-const runs = new Map<string, Run>();
 const announced = new Map<string, string>();
+let actions = 0;
+for (const name of ['keydown', 'pointerdown', 'input']) addEventListener(name, () => actions++, true);
 
-const isRedirect = ([, property]: Change): boolean => /^redirect$/i.test(property);
+/** Asks again once a match has been in view, and this time the client enters. */
+const lookout = new IntersectionObserver((sightings) => {
+  for (const [experiment, selector] of fromRuns((run) => run.answer.sights)) {
+    const isSeen = sightings.some((each) => each.isIntersecting && targetsOf(selector).includes(each.target));
+    if (!isSeen || seen.includes(experiment)) continue;
+    seen.push(experiment);
+    void refresh();
+  }
+});
 
-function redirectOf(assignments: Assignment[]): URL | undefined {
-  return assignments
-    .flatMap(({ changes }) => changes.filter(isRedirect))
-    .map(([, , address]) => attempt(() => destinationOf(address)))
-    .find(Boolean);
+function afterPass(): void {
+  for (const [key, run] of runs) if (run.endsWithTag && !run.tag?.isConnected && runs.delete(key)) render();
+  for (const [, selector] of fromRuns((run) => run.answer.sights))
+    for (const node of targetsOf(selector)) lookout.observe(node as Element);
 }
 
 /** In order of name, whichever reply came first. */
-function render(): void {
-  const all = [...runs.values()];
-  const assignments = all.flatMap((run) => run.assignments).sort((a, b) => (a.experiment < b.experiment ? -1 : 1));
-  const changes = assignments.flatMap(({ experiment, changes }) =>
-    changes
-      .filter((change) => !isRedirect(change))
-      .map(
-        ([selector, property, value]): Change => [
-          selector,
-          property,
-          value && /^innerhtml$/i.test(property) ? expandTemplates(value, experiment) : value,
-        ],
-      ),
+export function render(): void {
+  // It speaks of a node only when its view changes, and another experiment may now be waiting for the same one.
+  lookout.disconnect();
+  const steps = fromRuns((run) => [...run.answer.steps, ...run.veils]);
+  attempt(() =>
+    show(
+      steps.sort((a, b) => +(a[3] > b[3]) - +(a[3] < b[3])),
+      afterPass,
+    ),
   );
-  show([...changes, ...all.flatMap((run) => run.veils)]);
 }
 
-async function request(
-  clientId: string,
-  names: string[] | undefined,
-  known: Assignment[],
-): Promise<Assignment[] | undefined> {
-  const scope = names ? { experiment: names } : { url: location.href };
-  const response = await post('participate/batch', {
-    client_id: clientId,
-    ...scope,
-    force: forced,
-    prefetch: isPreview,
-  });
-  const reply = await response?.json().catch(() => undefined);
-  if (!Array.isArray(reply?.assignments)) return void debug('no assignments:', reply?.message);
-  return (reply.assignments as (Assignment & { error?: string })[]).flatMap((assignment) => {
-    const { experiment, alternative, reason, counted, error } = assignment;
-    debug(`${experiment}: ${error ?? `${alternative} (${reason}, ${counted ? '' : 'not '}counted)`}`);
-    // While the store is down, what this client was last given is a better guess than the control.
-    return error ? [] : (reason === 'failover' && known.find((each) => each.experiment === experiment)) || assignment;
-  });
-}
-
-function announce(assignments: Assignment[]): void {
-  for (const assignment of assignments) {
-    if (announced.get(assignment.experiment) === assignment.alternative) continue;
-    announced.set(assignment.experiment, assignment.alternative);
-    document.dispatchEvent(new CustomEvent('sixpack:assigned', { detail: assignment }));
+export function announce({ assignments, sights }: Answer): void {
+  for (const detail of assignments) {
+    const { experiment, alternative } = detail;
+    if (announced.get(experiment) === alternative || sights.some(([name]) => name === experiment)) continue;
+    announced.set(experiment, alternative);
+    document.dispatchEvent(new CustomEvent('sixpack:assigned', { detail }));
   }
-  if (document.readyState === 'complete') explainMisses();
-  else addEventListener('load', explainMisses, { once: true });
 }
 
-/** What to show and hide until the service answers. */
-function guess(clientId: string, key: string, copy: Assignment[] | undefined): Run {
-  const earlier = runs.get(key);
-  if (copy || !earlier || key !== PAGE) return { assignments: copy ?? earlier?.assignments ?? [], veils: [] };
-  // A new page of a single-page application: hide just the elements that are known to be tested somewhere.
-  const tested = copiesOf(clientId).flatMap(([, , assignments]) => assignments.flatMap(({ changes }) => changes));
-  return {
-    assignments: [],
-    veils: tested.filter((change) => !isRedirect(change)).map(([selector]) => [selector, VEIL, null]),
-  };
+function explainMisses(): void {
+  for (const [selector] of fromRuns((run) => run.answer.steps))
+    if (!select(selector)[0]) debug('matched nothing:', selector);
 }
+
+const hasMoved = ({ answer, askedAt }: Run): boolean => addressOf(answer, askedAt) !== addressOf(answer, location);
 
 /** Shows the local copy at once, and the service's answer when it comes. Resolves by the timeout. */
-export function runExperiments(clientId: string, names?: string[]): Promise<Assignment[]> {
-  const key = names?.join() ?? PAGE;
-  // A campaign's query or an anchor is still the same page, as a first guess. A router's "#/…" is not.
-  const scope = key || location.pathname + (/^#!?\//.test(location.hash) ? location.hash : '');
-  const copy = recall(clientId, scope);
-  const run = attempt(() => guess(clientId, key, copy)) ?? { assignments: [], veils: [] };
+export async function runExperiments(names?: string[], tag?: Element | null): Promise<Assignment[]> {
+  const key = names?.join() ?? '';
+  const earlier = runs.get(key);
+  const ongoing = earlier && (names || !hasMoved(earlier)) ? earlier : undefined;
+  const known = ongoing?.answer ?? recall(key);
+  // A new page of a single-page application: hide just the elements that are known to be tested somewhere.
+  const veils = (earlier && !known ? copies() : [])
+    .flatMap((copy) => copy[2].steps)
+    .filter(([, property]) => !property.startsWith('insert.'))
+    .map(([selector]): Step => [selector, 'style.opacity', '0', '']);
+  const run: Run = {
+    actionsBefore: actions,
+    ...ongoing,
+    names,
+    tag,
+    askedAt: new URL(location.href),
+    answer: known ?? NO_ANSWER,
+    veils,
+  };
   // Hiding a page that has been seen would be a flicker of its own.
-  const isUnseen = runs.size === 0 && !performance.getEntriesByType('paint')[0];
+  const isUnseen = !runs.size && !performance.getEntriesByType('paint')[0];
   // A remembered redirect waits for the service, which could never correct it once the page had gone.
-  const pageVeil: Edit | undefined = attempt(() =>
-    isUnseen && (!copy || redirectOf(copy)) ? veil(document.documentElement) : undefined,
-  );
+  if (isUnseen && (!known || known.redirect)) attempt(() => veil(timeout));
   runs.set(key, run);
 
-  attempt(render);
-
-  const answered = request(clientId, names, run.assignments)
-    .then((assignments) => {
-      if (assignments?.every(({ reason }) => reason !== 'failover')) remember(clientId, scope, assignments);
-      if (runs.get(key) !== run) return false;
-      Object.assign(run, { assignments: assignments ?? run.assignments, veils: [] });
+  const answered = request(names)
+    .then((answer) => {
+      if (runs.get(key) !== run) return;
+      // While the store is down, what this client was last given is a better guess than the control.
+      const isSure = answer?.assignments.every(({ reason }) => reason !== 'failover');
+      if (answer && isSure) remember(key || addressOf(answer, run.askedAt), answer);
+      run.answer = (isSure ? answer : (known ?? answer)) ?? NO_ANSWER;
+      if (hasMoved(run)) return rerun(run);
+      veils.length = 0;
       render();
-      announce(run.assignments);
-      const target = redirectOf(run.assignments);
-
-      return !!target && redirect(target);
+      // Whoever has begun to use the page keeps it. Whoever leaves is announced by the destination.
+      if (actions === run.actionsBefore && answer?.redirect && redirect(...answer.redirect)) return;
+      if ([...runs.keys()][0] === key) unveil();
+      announce(run.answer);
+      if (document.readyState === 'complete') explainMisses();
+      else addEventListener('load', explainMisses);
     })
-    .catch(debug)
-    .then((isLeaving) => isLeaving || pageVeil?.undo());
+    .catch(debug);
   holdConversionsFor(answered);
-  return Promise.race([answered, delay(timeout)]).then(() => run.assignments);
+  render();
+  await Promise.race([answered, delay(timeout)]);
+  if (veils.splice(0)[0]) render();
+  return run.answer.assignments;
 }
 
-/** Asks again about everything that is running: the page may have been away for a long time. */
-export function refreshExperiments(clientId: string): void {
-  for (const key of [...runs.keys()]) void runExperiments(clientId, key === PAGE ? undefined : key.split(','));
+function rerun({ names, tag }: Run): Promise<unknown> {
+  return runExperiments(names, tag);
+}
+
+/** Asks again about everything that is running. */
+export function refresh(): Promise<unknown> {
+  return Promise.all([...runs.values()].map(rerun));
+}
+
+/** Asks again only where the answer depends on a part of the address that has changed. */
+export function followAddress(): void {
+  for (const run of runs.values()) {
+    run.endsWithTag ||= run.names && run.tag?.isConnected;
+    if (hasMoved(run)) void rerun(run);
+  }
 }

@@ -1,19 +1,40 @@
-import { attempt } from './options.ts';
+import { attempt } from './debug.ts';
+import { show } from './engine/engine.ts';
+import { randomId } from './storage.ts';
 
-/** Calls back when a single-page application changes the address. */
+const placeOf = (): string => location.pathname + location.hash;
+let place = placeOf();
+
+/** Stands for one arrival on a page, so that the page's goal counts once however often the service is asked. */
+export let view = randomId();
+
+/** Calls back when a single-page application may have changed the address. */
 export function onNavigation(callback: () => void): void {
-  let address = location.href;
   const check = (): void => {
-    if (address === location.href) return;
-    address = location.href;
+    if (place !== placeOf()) view = randomId();
+    place = placeOf();
     attempt(callback);
   };
   for (const method of ['pushState', 'replaceState'] as const) {
     const original = history[method];
-    history[method] = function (this: History, ...parameters) {
-      original.apply(this, parameters);
+    history[method] = (...parameters) => {
+      original.apply(history, parameters);
       check();
     };
   }
   addEventListener('popstate', check);
+}
+
+/** htmx and Turbo copy a page for the back button, and changes in that copy would pass for the page's own. */
+export function keepOutOfSnapshots(render: () => void): void {
+  const lift = (): void => show([]);
+  addEventListener('htmx:beforeHistorySave', () => {
+    lift();
+    queueMicrotask(render);
+  });
+  // Turbo copies in a timer that it sets just after this event. Ours go on either side of it.
+  addEventListener('turbo:before-cache', () => {
+    setTimeout(lift);
+    queueMicrotask(() => setTimeout(render));
+  });
 }

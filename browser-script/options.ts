@@ -1,9 +1,6 @@
-const FORCE = 'sixpack-force-';
-
-const script = (document.currentScript ??
+export const script = (document.currentScript ??
   document.querySelector('script[src*="sixpack.js"]')) as HTMLScriptElement | null;
-const source = new URL(script?.src || '/', location.protocol.startsWith('http') ? location.href : 'http://localhost');
-const query = new URLSearchParams(location.search);
+const source = new URL(script?.src || location.href);
 
 /** Some tag managers strip attributes, so the script's own query may give each too. */
 export function option(name: string): string | undefined {
@@ -24,23 +21,5 @@ export const server = (option('server') || new URL('.', source).href).replace(/\
 const givenTimeout = Number.parseFloat(option('timeout') ?? '');
 export const timeout = givenTimeout >= 0 ? givenTimeout : 1000;
 
-/** By experiment. */
-export const forced: Record<string, string> = {};
-for (const [name, value] of query) if (name.startsWith(FORCE)) forced[name.slice(FORCE.length)] = value;
-
-/** A preview counts nothing and remembers nothing. */
-export const isPreview = Object.keys(forced).length > 0;
-
-export function debug(...message: unknown[]): void {
-  if (query.has('sixpack-debug')) console.info('[sixpack]', ...message);
-}
-
-/** Keeps any failure from reaching the page. */
-export function attempt<T>(work: () => T): T | undefined {
-  try {
-    return work();
-  } catch (error) {
-    debug(error);
-    return undefined;
-  }
-}
+/** The query, if it forces an alternative. A preview counts nothing and remembers nothing. */
+export const preview = /[?&]sixpack-force-/.test(location.search) ? location.search : undefined;

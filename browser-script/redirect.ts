@@ -1,46 +1,55 @@
-import { debug } from './options.ts';
+import { attempt, debug } from './debug.ts';
 import { load, save } from './storage.ts';
+import { unveil, veil } from './veil.ts';
 
 const KEY = 'sixpack:redirect';
 const MEMORY_MS = 10_000;
 const MOST_IN_A_ROW = 4;
 
-type LastRedirect = [from: string, at: number, inARow: number];
+/** Anybody can write an address, and the id goes into a cookie, so it may hold no semicolon. */
+const HANDOVER = /[?&]sixpack-from=([^&#]*)&sixpack-id=((?:(?!%3b)[^&#;])*)/i;
 
-function pageOf({ origin, pathname }: URL | Location): string {
-  return origin + pathname.replace(/\/$/, '');
+type LastRedirect = [from: string, at: number, inARow: number, experiment?: string];
+
+/** What a redirect from another origin brought. It leaves the address at once, before the page can share or log it. */
+const handed =
+  attempt(() => {
+    const found = HANDOVER.exec(location.href);
+    if (found) history.replaceState(history.state, '', location.href.replace(HANDOVER, ''));
+    return found?.slice(1).map(decodeURIComponent);
+  }) ?? [];
+
+export const handedId = handed[1];
+
+function lastRedirect(): LastRedirect | [] {
+  const last = load<LastRedirect>('sessionStorage', KEY);
+  return last && Date.now() - last[1] < MEMORY_MS ? last : [];
 }
 
-/** Where a split-URL test sends this page, with its query kept. Nothing, if it is there already or cannot go. */
-export function destinationOf(address: string | null): URL | undefined {
-  const target = new URL(address ?? '', location.href);
-  const here = new URLSearchParams(location.search);
-  const own = new URLSearchParams(target.search);
-  const isHere =
-    pageOf(target) === pageOf(location) &&
-    [...own].every(([name, value]) => here.getAll(name).includes(value)) &&
-    (!target.hash || target.hash === location.hash);
-  if (isHere || !/^https?:$/.test(target.protocol)) return undefined;
-  // Copied as written, since encoding a query again can change it.
-  const kept = location.search
-    .slice(1)
-    .split('&')
-    .filter((pair) => ![...new URLSearchParams(pair).keys()].some((name) => own.has(name)));
-  target.search = [target.search.slice(1), ...kept].filter(Boolean).join('&');
-  target.hash ||= location.hash;
-  return target;
+/** The experiment whose redirect led to this page, once. */
+export function takeArrival(): string | undefined {
+  const last = lastRedirect();
+  if (last[3]) save('sessionStorage', KEY, last.slice(0, 3));
+  return handed[0] ?? last[3];
 }
 
 /** Says whether the page is leaving. A page that a redirect led to does not redirect, so there is no loop. */
-export function redirect(target: URL): boolean {
-  const [from, at = 0, inARow = 0] = load<LastRedirect>('sessionStorage', KEY) ?? [];
-  const count = Date.now() - at < MEMORY_MS ? inARow : 0;
+export function redirect(href: string, experiment: string): boolean {
+  const [from, , inARow = 0] = lastRedirect();
   // The count is for where referrers are withheld.
-  if (count && (document.referrer === from || count >= MOST_IN_A_ROW)) {
-    debug('did not redirect again, to', target.href);
+  if (
+    !/^https?:/.test(href) ||
+    document.referrer === from ||
+    inARow >= MOST_IN_A_ROW ||
+    (handedId && performance.now() < MEMORY_MS)
+  ) {
+    debug('did not redirect to', href);
     return false;
   }
-  save('sessionStorage', KEY, [location.href.split('#')[0], Date.now(), count + 1]);
-  location.replace(target.href);
+  save('sessionStorage', KEY, [location.href.split('#')[0], Date.now(), inARow + 1, experiment]);
+  // The page stays on screen until the next one arrives, unless only the fragment changes.
+  veil(MEMORY_MS);
+  addEventListener('popstate', unveil);
+  location.replace(href);
   return true;
 }

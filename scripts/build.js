@@ -4,13 +4,11 @@ import { chmodSync, cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeF
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
-import { minify } from 'terser';
+import { buildBrowserScript } from './browser-script.js';
 import { NODE_BUNDLE } from './bundling.js';
 import { markBuilt } from './freshness.js';
 
-const SCRIPT_BUDGET_BYTES = 5000;
-/** Property names that never leave the browser script, so the minifier may shorten them. */
-const SCRIPT_INTERNALS = /^(holds|undo|nodes|kept|spent|since|abandoned|change|veils)$/;
+const SCRIPT_BUDGET_BYTES = 6500;
 
 /** @param {import('esbuild').Metafile[]} metafiles */
 function writeLicences(metafiles) {
@@ -72,19 +70,13 @@ const results = await Promise.all([
     outdir: 'dist',
     metafile: true,
   }),
-  build({ ...browser, entryPoints: { sixpack: 'browser-script/main.ts' }, mangleProps: SCRIPT_INTERNALS }),
   build({ ...browser, entryPoints: ['src/dashboard/browser/dashboard.ts', 'src/dashboard/browser/dashboard.css'] }),
 ]);
 chmodSync('dist/sixpack.js', 0o755);
 writeLicences(results.map(({ metafile }) => metafile));
 writeTypes();
 
-// Terser finds another 4% in what esbuild has minified.
-const { code: script = '' } = await minify(readFileSync('dist/assets/sixpack.js', 'utf8'), {
-  ecma: 2020,
-  compress: { passes: 3 },
-  format: { ascii_only: true },
-});
+const script = await buildBrowserScript();
 writeFileSync('dist/assets/sixpack.js', script);
 const scriptBytes = gzipSync(script).length;
 if (scriptBytes > SCRIPT_BUDGET_BYTES) {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { liftSchema } from '../experiments/definition/decisions.ts';
 import { algorithmSchema } from '../experiments/definition/definition.ts';
-import { goalsSchema } from '../experiments/definition/goals.ts';
+import { siteGoalsSchema } from '../experiments/definition/goals.ts';
 import { LOG_LEVELS } from '../support/log.ts';
 import { boolean, integerIn, text, trimmedText, word } from '../support/schemas.ts';
 import { fold } from '../support/text.ts';
@@ -132,7 +132,7 @@ export const SETTINGS = {
   access_log: withDefault(boolean, false, 'log every request'),
 
   experiments: withDefault(values.experiments, {}, 'experiments to create at start, by name', { structured: true }),
-  goals: withDefault(z.preprocess(values.splitAtCommas, goalsSchema), [], 'the site-wide goals'),
+  goals: withDefault(z.preprocess(values.splitAtCommas, siteGoalsSchema), [], 'the site-wide goals'),
   host_map: withDefault(values.hostMap, {}, 'the site that each host belongs to', { structured: true }),
   webhooks: withDefault(values.webhooks, [], 'where to post events: a list of {url, events, secret}', {
     structured: true,

@@ -10,7 +10,7 @@ import { at } from '../support/collections.ts';
 import type { JsonObject } from '../support/json.ts';
 import { LIMITS } from '../support/limits.ts';
 import { compileRollup, type Rollup } from '../visitors/rollups.ts';
-import type { Change } from './definition/alternatives.ts';
+import type { Change } from './changes/compile.ts';
 import { chanceWeights, type Definition, withoutOff } from './definition/definition.ts';
 import { pinIndexes } from './definition/pins.ts';
 import { matchRulesOf } from './definition/rules.ts';

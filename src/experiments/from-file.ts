@@ -3,6 +3,7 @@ import { Refusal } from '../support/errors.ts';
 import type { JsonObject } from '../support/json.ts';
 import type { Log } from '../support/log.ts';
 import type { Catalog } from './catalog.ts';
+import { selectorFaults } from './changes/checks.ts';
 import { replaceFields } from './definition/patch.ts';
 import type { Lifecycle } from './lifecycle.ts';
 import { newExperiment } from './stored.ts';
@@ -25,6 +26,11 @@ export async function applyFileExperiments(
     const fileDigests = Object.fromEntries(
       Object.entries(written).map(([field, value]) => [field, hash('sha1', JSON.stringify(value), 'base64url')]),
     );
+    const [fault] = selectorFaults(definition);
+    if (fault && !(await catalog.reload(name))) {
+      log.warn(`The configuration file's experiment "${name}" was not created: ${fault.path}: ${fault.message}`);
+      continue;
+    }
     if (typeof (await lifecycle.create({ ...newExperiment(definition, 'file', AUTHOR), fileDigests })) !== 'string')
       continue;
 

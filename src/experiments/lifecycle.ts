@@ -4,6 +4,7 @@ import type { Store } from '../store/store.ts';
 import { Refusal, sixpackRefusal } from '../support/errors.ts';
 import type { JsonObject } from '../support/json.ts';
 import type { Catalog } from './catalog.ts';
+import { refuseBadSelectors } from './changes/checks.ts';
 import { type Definition, parseDefinition } from './definition/definition.ts';
 import { participantsOf, redefine } from './edits.ts';
 import type { Experiment } from './experiment.ts';
@@ -57,6 +58,7 @@ export class Lifecycle {
   /** Creates what an administrator wrote. */
   async define(written: JsonObject, by?: string): Promise<Experiment> {
     const definition = this.withDefaults(written);
+    refuseBadSelectors(definition);
     const created = await this.create(newExperiment(definition, 'api', by));
     if (typeof created !== 'string') return created;
     const explanation = 'is in use; choose another, or edit that experiment';
@@ -94,7 +96,9 @@ export class Lifecycle {
           `the experiment has changed since revision ${revision}, and is now at ${stored.revision}; read it again`,
         );
       }
-      const next = await redefine(experiment, apply(stored.definition, fields), this.options.hasComparison);
+      const definition = apply(stored.definition, fields);
+      refuseBadSelectors(definition, stored.definition);
+      const next = await redefine(experiment, definition, this.options.hasComparison);
       if (
         next.winner !== undefined &&
         !next.definition.alternatives.items.some((item) => item.name === next.winner && !item.off)

@@ -9,6 +9,7 @@ export const LIMITS = {
   alternativeName: 200,
   alternatives: 50,
   changes: 200,
+  selector: 1000,
   rules: 50,
   audiences: 20,
   words: 1000,

@@ -11,8 +11,9 @@ describe.skipIf(!hasChromium)('changes', () => {
   test('every kind applies to every match, and an invalid selector spoils nothing', async () => {
     const site = await startSite();
     await site.experiment([
-      ['//h1[', 'innerHTML', 'invalid'],
-      ['css:p[', 'innerHTML', 'invalid'],
+      // Only the browser knows that these are invalid.
+      ['//unknown:h1', 'innerHTML', 'invalid'],
+      ['css:p:unknown', 'innerHTML', 'invalid'],
       ['//h1', 'not valid', 'x'],
       ['/html/body/h1[text()="Old"]', 'innerHTML', 'A <b>bold</b> one'],
       ['//li', 'textContent', '<b>&'],
@@ -24,12 +25,12 @@ describe.skipIf(!hasChromium)('changes', () => {
     ]);
     await site.open('<h1>Old</h1><ul><li>1</li><li><i>2</i></li></ul><img hidden alt="old"><p>p</p><div></div>');
     await site.ready();
-    expect(await site.page.innerHTML('body')).toBe(
-      '<h1>A <b>bold</b> one</h1><ul><li>&lt;b&gt;&amp;</li><li>&lt;b&gt;&amp;</li></ul><img alt="new"><p style="background-color: red !important;">text node</p><div><div>not changed again</div></div>',
+    expect(await site.html()).toBe(
+      '<h1>A <b>bold</b> one</h1><ul><li>&lt;b&gt;&amp;</li><li>&lt;b&gt;&amp;<i style="display: none !important;"></i></li></ul><img alt="new"><p style="background-color: red !important;">text node</p><div><div>not changed again</div></div>',
     );
   });
 
-  test('an element is changed only once the parser has finished with it', async () => {
+  test('text that the parser adds to a changed element stays out of view', async () => {
     const site = await startSite();
     await site.experiment(HEADING);
     let finish = () => {};
@@ -39,10 +40,12 @@ describe.skipIf(!hasChromium)('changes', () => {
       finish = () => response.end('second half</h1>');
     });
     await site.page.goto(url, { waitUntil: 'commit' });
-    await expect.poll(() => site.text()).toBe('First half, ');
-    await site.ready();
+    await expect.poll(() => site.text()).toBe('New');
     finish();
+    await site.page.waitForLoadState();
     await expect.poll(async () => (await site.frames()).filter((seen) => seen !== '(hidden)')).toEqual(['New']);
+    await site.page.evaluate('sixpack.consent(false)');
+    expect(await site.text()).toBe('First half, second half');
   });
 
   test('a target that comes late, or is rendered again, is changed each time, once', async () => {
@@ -105,11 +108,12 @@ describe.skipIf(!hasChromium)('changes', () => {
     await site.ready();
     const searches = await site.page.evaluate(`(async () => {
       let searches = 0;
-      const search = document.querySelectorAll.bind(document);
-      document.querySelectorAll = (selector) => (searches++, search(selector));
+      const search = Document.prototype.querySelectorAll;
+      Document.prototype.querySelectorAll = function (selector) { searches++; return search.call(this, selector); };
       for (let count = 0; count < 1000; count++) await document.querySelector('ul').insertAdjacentHTML('beforeend', '<li>Old</li>');
       return searches;
     })()`);
+    expect(searches).toBeGreaterThan(0);
     expect(searches).toBeLessThan(500);
     await expect.poll(() => site.text('ul')).toBe('New'.repeat(1000));
   });

@@ -3,17 +3,12 @@ import { hasChromium } from '../support/browser.ts';
 import { startHttp } from '../support/net.ts';
 import { HEADING, OLD, startSite } from './site.ts';
 
-// The script hides an element that the parser may still be in, and a busy browser may draw a frame just then. These
-// two make the first frame wait until the parser has left the heading.
-const AWAIT_END = '<link rel="expect" href="#end" blocking="render">';
-const OLD_AND_END = `${OLD}<p id="end"></p>`;
-
 describe.skipIf(!hasChromium)('loading', () => {
   test('a first visit is hidden until the answer; the next is changed before it, and then corrected', async () => {
     const site = await startSite();
     await site.experiment(HEADING);
     let release = site.hold();
-    await site.open(OLD_AND_END, AWAIT_END + site.tag());
+    await site.open(OLD, site.tag());
     await expect.poll(site.frames).toEqual(['(hidden)']);
     release();
     await expect.poll(site.frames).toEqual(['(hidden)', 'New']);
@@ -32,14 +27,14 @@ describe.skipIf(!hasChromium)('loading', () => {
     await site.experiment(HEADING, { pages: ['/'] });
     await site.open(OLD, site.tag('data-experiments=""') + site.tag(''));
     await expect.poll(() => site.text()).toBe('New');
-    site.serve('/', OLD_AND_END, AWAIT_END + site.tag(''));
+    site.serve('/', OLD, site.tag(''));
     const release = site.hold();
     await site.page.goto(`${site.url}/?utm_source=mail#top`);
     await expect.poll(site.frames).toEqual(['New']);
     release();
   });
 
-  test('a remembered change hides its element only while the parser is in it', async () => {
+  test('a remembered change shows at once, however long the response stalls in or after its element', async () => {
     const site = await startSite();
     await site.experiment(HEADING);
     let finish = () => {};
@@ -53,9 +48,10 @@ describe.skipIf(!hasChromium)('loading', () => {
 
     const release = site.hold();
     await site.page.goto(`${url}/?halting`, { waitUntil: 'commit' });
-    await expect.poll(site.frames).toEqual(['(hidden)']);
+    await expect.poll(site.frames).toEqual(['New']);
     finish();
-    await expect.poll(site.frames).toEqual(['(hidden)', 'New']);
+    await site.page.waitForSelector('p');
+    expect(await site.frames()).toEqual(['New']);
     expect(await site.page.evaluate('document.readyState')).toBe('loading');
     release();
   });

@@ -14,7 +14,9 @@ describe.skipIf(!hasChromium)('navigation', () => {
     expect(await site.ready()).toEqual([]);
     for (const move of ['history.pushState({}, "", "/shop/mug")', 'history.forward()']) {
       await site.page.evaluate(move);
-      await expect.poll(() => site.page.innerHTML('body')).toBe('<h1>New</h1><p id="new"><b>x</b></p>');
+      await expect
+        .poll(site.html)
+        .toBe('<h1>New</h1><p id="new"><b>x</b><i style="display: none !important;"></i></p>');
       await site.page.evaluate('history.back()');
       await expect.poll(() => site.page.innerHTML('body')).toBe(body);
     }
@@ -109,7 +111,10 @@ describe.skipIf(!hasChromium)('navigation', () => {
       },
     ];
     await site.page.route('**/participate/batch', (route) =>
-      route.fulfill({ json: { assignments }, headers: { 'access-control-allow-origin': '*' } }),
+      route.fulfill({
+        json: { assignments, script: { redirect: [assignments[0].changes[0][2], 'e'] } },
+        headers: { 'access-control-allow-origin': '*' },
+      }),
     );
     await site.open(OLD);
     expect(await site.ready()).toHaveLength(1);

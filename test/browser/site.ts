@@ -4,7 +4,7 @@ import { openPage } from '../support/browser.ts';
 import { startHttp } from '../support/net.ts';
 import { startService } from '../support/service.ts';
 
-type Change = [string, string, string | null];
+export type Change = [string, string, string | null];
 
 /** A 503 may come before the store has the write, or after it, when only the store's reply was lost. */
 type Refusal = 'before the write' | 'after the write';
@@ -27,11 +27,14 @@ function recordFrames() {
 export async function startSite(settings: Record<string, unknown> = {}) {
   const service = await startService(settings);
   const calls: string[] = [];
+  /** The route and the parameters of each call. */
+  const sent: any[] = [];
   let gate: Promise<unknown> | undefined;
   let isDown = false;
   const refusals: Refusal[] = [];
   const gateway = await startHttp(async (request, response) => {
     const body = Buffer.concat(await request.toArray());
+    if (body.length > 0) sent.push({ route: request.url, ...JSON.parse(body.toString()) });
     if (request.url?.startsWith('/participate')) await gate;
     if (request.method !== 'GET') calls.push(`${request.method} ${request.url}`);
     if (isDown && request.method !== 'GET') return void response.destroy();
@@ -69,7 +72,7 @@ export async function startSite(settings: Record<string, unknown> = {}) {
   }
 
   return {
-    ...{ service, page, url, gateway, calls, visits, pages, tag, serve },
+    ...{ service, page, url, gateway, calls, sent, visits, pages, tag, serve },
     /** An experiment in which everybody gets these changes. */
     experiment: (changes: Change[], fields: object = {}) =>
       service.create({
@@ -100,6 +103,8 @@ export async function startSite(settings: Record<string, unknown> = {}) {
     ready: (): Promise<any[]> => page.evaluate('sixpack.ready'),
     frames: (): Promise<string[]> => page.evaluate('framesSeen'),
     text: (selector = 'h1') => page.evaluate((each) => document.querySelector(each)?.textContent, selector),
+    /** Without the empty comments that shield inserted text from the parser. */
+    html: async () => (await page.innerHTML('body')).replaceAll('<!---->', ''),
     events: async (goal?: string) => (await service.count({ experiment: 'e', goal })).events,
   };
 }

@@ -1,4 +1,6 @@
-import { type Change, looksLikeBareCss, weightsOf } from '../../experiments/definition/alternatives.ts';
+import type { Change } from '../../experiments/changes/compile.ts';
+import { looksLikeBareCss } from '../../experiments/changes/selectors.ts';
+import { weightsOf } from '../../experiments/definition/alternatives.ts';
 import type { Definition } from '../../experiments/definition/definition.ts';
 import { groupBy } from '../../support/collections.ts';
 import { type FieldError, invalidField, Refusal } from '../../support/errors.ts';
@@ -16,7 +18,16 @@ export interface Draft {
   audience: Row[];
 }
 
-const TEXTS = ['on_decision', 'minimum_days', 'on_harm', 'starts_at', 'ends_at', 'adjust_by', 'seed'] as const;
+const TEXTS = [
+  'on_decision',
+  'minimum_days',
+  'on_harm',
+  'starts_at',
+  'ends_at',
+  'adjust_by',
+  'seed',
+  'count_on_sight',
+] as const;
 const FLAGS = ['start_manually', 'enrolling', 'resettable', 'require_pixel'] as const;
 
 /** Browsers send every line break as CRLF, whichever the text had. */
@@ -94,6 +105,7 @@ export function draftOf(definition: Definition): Draft {
       cap: String(goal.cap ?? ''),
       window_days: String(goal.window_days ?? ''),
       server_only: goal.server_only ? 'true' : '',
+      ...{ selector: goal.selector ?? '', on: goal.on ?? '', page: goal.page ?? '' },
     })),
     audience: conditionRows(audience),
   };
@@ -129,7 +141,7 @@ export function withoutBlankRows({ values, alternatives, goals, audience }: Draf
     alternatives: alternatives
       .map((row) => ({ ...row, changes: row.changes.filter((change) => hasAny(change, 'selector', 'value')) }))
       .filter((row, index) => index === 0 || hasAny(row.values, 'name', 'params') || row.changes.length > 0),
-    goals: goals.filter((row) => hasAny(row, 'name', 'include', 'exclude')),
+    goals: goals.filter((row) => hasAny(row, 'name', 'include', 'exclude', 'selector', 'page')),
     audience: audience.filter((row) => !isBlankCondition(row)),
   };
 }
@@ -141,9 +153,9 @@ function split(text: string | undefined, separator: string): string[] {
     .filter(Boolean);
 }
 
-/** The form takes CSS without its prefix, and a redirect without an element. */
+/** The form takes CSS without its prefix. */
 function changeOf({ selector = '', property = '', value = '', remove }: Row): Change {
-  const typed = selector.trim() || (property.trim() === 'redirect' ? '/' : '');
+  const typed = selector.trim();
   return [typed && looksLikeBareCss(typed) ? `css:${typed}` : typed, property, remove === 'true' ? null : value];
 }
 
@@ -187,7 +199,10 @@ export function fieldsOf({ values, alternatives, goals, audience }: Draft): {
       }),
     ),
     goals: goals.map(
-      ({ name, type, format, direction, include, exclude, guardrail, cap, window_days, server_only }, index) => ({
+      (
+        { name, type, format, direction, include, exclude, guardrail, cap, window_days, server_only, ...row },
+        index,
+      ) => ({
         name,
         type,
         format,
@@ -198,6 +213,7 @@ export function fieldsOf({ values, alternatives, goals, audience }: Draft): {
         cap: cap?.trim() || null,
         window_days: window_days?.trim() || null,
         server_only: server_only === 'true' || null,
+        ...Object.fromEntries(['selector', 'on', 'page'].map((field) => [field, row[field]?.trim() || null])),
       }),
     ),
     audience: audienceOf(audience, errors),

@@ -1,3 +1,4 @@
+import { PLACES } from '../../experiments/changes/properties.ts';
 import type { FieldError } from '../../support/errors.ts';
 import { Card, Heading, Message } from '../components.tsx';
 import { Checkbox, ErrorText, errorsAt, Input, Select, TextArea } from '../controls.tsx';
@@ -30,7 +31,18 @@ const ADVANCED = [
   'require_pixel',
 ];
 const SUGGESTIONS = {
-  properties: ['innerHTML', 'textContent', 'src', 'href', 'class', 'style.color', 'style.display', 'redirect'],
+  properties: [
+    'innerHTML',
+    'textContent',
+    'src',
+    'href',
+    'class',
+    'class.NAME',
+    'style.color',
+    'style.display',
+    ...PLACES.map((place) => `insert.${place}`),
+    'redirect',
+  ],
   kinds: ['location', 'user-agent', 'site', 'referrer', 'language', 'query.utm_source', 'attr.plan'],
 };
 
@@ -115,6 +127,12 @@ export function ExperimentForm({ editing, draft, errors, problem }: FormState): 
             hint="One to a line. The browser script runs the experiment on these without being told."
           />
         </div>
+        <Input
+          {...field('count_on_sight')}
+          label="Count only those who see (optional)"
+          placeholder="#pricing"
+          hint="CSS or XPath. A visitor enters once this element has been in view."
+        />
         <AudienceRows rows={draft.audience} errors={errors} />
         <div class="row halves">
           <Input

@@ -1,4 +1,5 @@
 import type { ComponentChildren as Child } from 'preact';
+import { EVENTS } from '../../experiments/changes/events.ts';
 import type { FieldError } from '../../support/errors.ts';
 import { Checkbox, ErrorText, errorsAt, Input, Select, TextArea } from '../controls.tsx';
 import type { Element } from '../layout.tsx';
@@ -133,6 +134,23 @@ export function GoalRow({ row, path, errors }: RowProps<Row>): Element {
         <Input {...field('guardrail')} label="Guardrail (%)" numeric hint="The most that it may get worse." />
         <Input {...field('cap')} label="Cap" hint="For values: auto, or a number such as 200." />
         <Input {...field('window_days')} label="Window (days)" numeric hint="Later events are not counted." />
+        <Input
+          {...field('selector')}
+          label="Converts on element"
+          placeholder=".buy"
+          hint="CSS or XPath. The browser script listens for it."
+        />
+        <Select
+          {...field('on')}
+          label="Event"
+          options={[['', 'Click, or submit for a form'], ...EVENTS.map((event): [string, string] => [event, event])]}
+        />
+        <Input
+          {...field('page')}
+          label="Converts on page"
+          placeholder="/thanks"
+          hint="Arriving converts. With an element, where to listen."
+        />
       </div>
       <Checkbox {...field('server_only')} label="Only from my server, with a token" />
       <ErrorText errors={ownErrors(errors, path)} />

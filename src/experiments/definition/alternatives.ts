@@ -14,9 +14,9 @@ import {
   trimmedText,
 } from '../../support/schemas.ts';
 import { quote } from '../../support/text.ts';
+import type { Change } from '../changes/compile.ts';
+import { ignoresSelector, properName } from '../changes/properties.ts';
 import { alternativeNameSchema } from './names.ts';
-
-export type Change = [selector: string, property: string, value: string | null];
 
 /** With only what the user wrote, so that it can be given back in the same form. */
 export interface Alternative {
@@ -40,13 +40,8 @@ function isWebAddress(address: string | null): boolean {
   return !!address?.trim() && URL.canParse(address, base) && /^https?:$/.test(new URL(address, base).protocol);
 }
 
-/** XPath that can find anything starts with a slash, a bracket, a function or `html`. */
-export function looksLikeBareCss(selector: string): boolean {
-  return !/^(css:|\.?\/|\(|\w+\(|html(\/|$)|[\w-]+::)/i.test(selector.trim());
-}
-
 const CHANGE_FORM = 'must be [selector, property, value]';
-const changeSchema = z
+const tupleSchema = z
   .tuple(
     [
       trimmedText,
@@ -60,6 +55,13 @@ const changeSchema = z
   .refine(([, property, value]) => property.toLowerCase() !== 'redirect' || isWebAddress(value), {
     error: 'a redirect must be a path or an http or https URL',
   });
+
+/** A change that has no use for its selector may leave it empty. */
+const changeSchema = z.preprocess((change) => {
+  const [selector, property, ...rest] = Array.isArray(change) ? (change as unknown[]) : [];
+  const needsNone = typeof property === 'string' && ignoresSelector(properName(property.trim()));
+  return needsNone && !String(selector ?? '').trim() ? ['/', property, ...rest] : change;
+}, tupleSchema);
 
 const changesSchema: z.ZodType<Change[]> = atMost(
   z.array(changeSchema, { error: 'must be a list of changes, each [selector, property, value]' }),

@@ -16,6 +16,7 @@ import {
 } from '../../support/schemas.ts';
 import { fold, quote } from '../../support/text.ts';
 import { DEFAULT_ROLLUPS, ROLLUP_NAMES } from '../../visitors/rollups.ts';
+import { sightFault, sightSchema } from '../changes/fields.ts';
 import { alternativesSchema, faultOf, paramsSchema, weightsOf, writeAlternatives } from './alternatives.ts';
 import { audienceSchema } from './audience.ts';
 import { DECISION_FIELDS, decisionFaults } from './decisions.ts';
@@ -61,6 +62,7 @@ export const DEFINITION_FIELDS = {
   pages: listOf(trimmedText, 200)
     .default([])
     .describe('URL patterns on which the browser script runs the experiment unasked.'),
+  count_on_sight: sightSchema,
   params: paramsSchema.optional().describe('Returned with each assignment.'),
   goals: goalsSchema.default([]).describe('When given, other goal names are refused.'),
   primary_goal: z
@@ -88,6 +90,8 @@ export const definitionSchema = fields(DEFINITION_FIELDS).check(({ value, issues
   if (fault) report({ issues }, fault, ['alternatives']);
   const primary = value.goals.find(({ name }) => name === value.primary_goal);
   for (const { path, message } of decisionFaults(value, primary)) report({ issues }, message, [path]);
+  const blind = value.count_on_sight && sightFault(items.flatMap(({ changes = [] }) => changes));
+  if (blind) report({ issues }, blind, ['count_on_sight']);
   if (items[0]?.off)
     report({ issues }, 'the control cannot be off; pause the experiment instead', ['alternatives', 0, 'off']);
   for (const [id, index] of pinIndexes(value.pinned, items)) {

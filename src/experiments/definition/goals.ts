@@ -16,6 +16,7 @@ import {
   word,
 } from '../../support/schemas.ts';
 import { fold, quote } from '../../support/text.ts';
+import { TRIGGER_FIELDS, triggerFault } from '../changes/fields.ts';
 import { nameSchema } from './names.ts';
 
 /** Split's files write names as Ruby symbols. */
@@ -54,6 +55,7 @@ const detailedSchema = fields({
     .optional()
     .describe('Events more days than this after the day of entry are not counted.'),
   server_only: boolean.optional().describe('It is taken only with an admin or events token.'),
+  ...TRIGGER_FIELDS,
 });
 
 export type Goal = z.output<typeof detailedSchema>;
@@ -86,6 +88,8 @@ export const goalsSchema: z.ZodType<Goal[]> = listOf(goalSchema, LIMITS.declared
   value.forEach((goal, index) => {
     const fault = faultOf(goal, derived);
     if (fault) report({ issues }, fault, [index]);
+    const [field, message] = triggerFault(goal, isDerived(goal)) ?? [];
+    if (field && message) report({ issues }, message, [index, field]);
     if (goal.cap !== undefined && goal.type === 'conversion')
       report({ issues }, 'needs a goal with values; set its type to sum, average or per-visitor', [index, 'cap']);
     for (const field of ['window_days', 'server_only'] as const)
@@ -96,6 +100,11 @@ export const goalsSchema: z.ZodType<Goal[]> = listOf(goalSchema, LIMITS.declared
         ]);
   });
 });
+
+export const siteGoalsSchema: z.ZodType<Goal[]> = goalsSchema.refine(
+  (goals) => !goals.some(({ selector, page }) => selector ?? page),
+  { error: "only an experiment's goal takes a selector or a page; move it there, or use data-sixpack-goal" },
+);
 
 /** A goal as short as it can be written. */
 export function writeGoal(goal: Goal): unknown {

@@ -1,5 +1,5 @@
 import { didYouMean, quote } from '../../support/text.ts';
-import { looksLikeBareCss } from './alternatives.ts';
+import { changeWarnings } from '../changes/warnings.ts';
 import type { Definition } from './definition.ts';
 import { isRandom, matchRulesOf } from './rules.ts';
 import { wordWarnings } from './word-warnings.ts';
@@ -27,14 +27,7 @@ export function warningsFor(definition: Definition): string[] {
       'Visitors placed by a rule are counted, but will not be compared: they differ in more than their alternative. To test within a segment, use audience.',
     );
   }
-  const [bare] =
-    alternatives.items
-      .flatMap(({ changes = [] }) => changes)
-      .find(([selector, property]) => property !== 'redirect' && looksLikeBareCss(selector)) ?? [];
-  if (bare)
-    warnings.push(
-      `The selector ${quote(bare)} is read as XPath, and will match nothing. If it is CSS, write ${quote(`css:${bare}`)}.`,
-    );
+  warnings.push(...changeWarnings(alternatives.items.flatMap(({ changes = [] }) => changes)));
   const named = goals.flatMap(({ name, include, exclude }) => [name, ...include, ...exclude]);
   if (primary_goal && goals.length > 0 && !named.includes(primary_goal))
     warnings.push(

@@ -85,7 +85,18 @@ export const batchSchema = visitSchema.extend({
     .array(experiment)
     .max(LIMITS.batch, { error: `the limit is ${LIMITS.batch} experiments in one batch` })
     .optional(),
-  url: optionalText('Adds every experiment whose pages match.'),
+  url: optionalText('Adds every experiment whose pages match, and converts on the goals that are this page.'),
+  view: identifier(LIMITS.name)
+    .optional()
+    .describe(
+      "The browser script's id for one visit to a page. It adds script to the reply, and url then adds no experiments to those named.",
+    ),
+  preview: optionalText('In place of force: a query with sixpack-force-EXPERIMENT=ALTERNATIVE.'),
+  seen: z
+    .array(experiment)
+    .max(LIMITS.parameters)
+    .optional()
+    .describe('With view: the experiments whose count_on_sight has been in view.'),
   force: z
     .custom<Map<string, string[]>>()
     .meta({ type: 'object', description: 'Each sent as force.EXPERIMENT=ALTERNATIVE.' })
@@ -138,6 +149,10 @@ export const batchReply = okSchema({
       z.object({ experiment: z.string(), error: z.string() }),
     ]),
   ),
+  script: z
+    .record(z.string(), z.array(z.unknown()))
+    .optional()
+    .describe('With view: what the browser script is to do. Only it should rely on this.'),
 });
 
 export const EXCLUDED = { excluded: 'true' };
