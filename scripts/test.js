@@ -1,10 +1,10 @@
 // Runs the tests, after making sure of the real programs that they need. Arguments go on to vitest.
 import { spawnSync } from 'node:child_process';
 import { parseArgs } from 'node:util';
-import { findTool, INTERPRETERS, TOOLS } from './tools.js';
+import { FIREFOX, findTool, INTERPRETERS, TOOLS } from './tools.js';
 
 const { mode } = parseArgs({ options: { mode: { type: 'string' } }, strict: false }).values;
-const needed = Object.values(mode === 'full' ? { ...TOOLS, ...INTERPRETERS } : TOOLS);
+const needed = Object.values(mode === 'full' ? { ...TOOLS, ...INTERPRETERS, FIREFOX } : TOOLS);
 const missing = () => needed.filter((tool) => !findTool(tool));
 
 const wanted = missing().map(({ apt }) => apt);

@@ -27,6 +27,13 @@ export const INTERPRETERS = {
   go: { names: ['go'], apt: 'golang-go', brew: 'go' },
 };
 
+/** Only the full mode needs it too. */
+export const FIREFOX = {
+  names: ['firefox-esr', 'firefox', '/Applications/Firefox.app/Contents/MacOS/firefox'],
+  apt: 'firefox-esr',
+  brew: '--cask firefox',
+};
+
 /** @param {{ names: string[] }} tool @returns {string | undefined} */
 export function findTool({ names }) {
   const folders = (process.env.PATH ?? '').split(delimiter);

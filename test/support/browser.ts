@@ -1,8 +1,10 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { type Browser, type BrowserContextOptions, chromium } from 'playwright-core';
 import { onTestFinished } from 'vitest';
-import { findTool, TOOLS } from '../../scripts/tools.js';
+import { FIREFOX, findTool, TOOLS } from '../../scripts/tools.js';
 import { tempDir } from './net.ts';
 
 const executablePath = findTool(TOOLS.chromium);
@@ -46,11 +48,28 @@ export function openUndriven(url: string) {
     `--user-data-dir=${tempDir()}`,
     ...(process.getuid?.() === 0 ? ['--no-sandbox'] : []),
   ];
+  launch(executablePath as string, [...flags, url]);
+}
+
+const firefoxPath = findTool(FIREFOX);
+export const hasFirefox = firefoxPath !== undefined;
+
+/** Playwright drives only its own build of Firefox, so here too the page must report back. */
+export function openInFirefox(url: string) {
+  const profile = tempDir();
+  // With no name lookups, Firefox's own background calls go nowhere.
+  const preferences = { 'network.dns.disabled': true, 'network.proxy.type': 0, 'network.trr.mode': 5 };
+  const lines = Object.entries(preferences).map(([name, value]) => `user_pref("${name}", ${JSON.stringify(value)});`);
+  writeFileSync(join(profile, 'user.js'), lines.join('\n'));
+  launch(firefoxPath as string, ['--headless', '--no-remote', '--profile', profile, url], { HOME: profile });
+}
+
+function launch(program: string, parameters: string[], env = {}) {
   // In a group of its own, so that its child processes end with it.
-  const child = spawn(executablePath as string, [...flags, url], {
+  const child = spawn(program, parameters, {
     stdio: 'ignore',
     detached: true,
-    env: { ...process.env, TMPDIR: tempDir() },
+    env: { ...process.env, TMPDIR: tempDir(), ...env },
   });
   const exited = once(child, 'exit');
   onTestFinished(async () => {
