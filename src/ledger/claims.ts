@@ -61,6 +61,11 @@ export async function claim(
   }
 }
 
+/** Gives up a place that the claimant alone has, at a key that is linked with no other. */
+export async function release(store: Store, { key, claimant }: Pick<ClaimRequest, 'key' | 'claimant'>): Promise<void> {
+  await store.swap({ space: CLAIMS_SPACE, key, expected: encode([claimant]), next: undefined });
+}
+
 /** What the key holds once each claim's space is replaced, or with `undefined` the claim is dropped. */
 function respaced(text: string, spaceOf: (space: string) => string | undefined): string | undefined {
   function within<Each extends Home>(home: Each): Each {

@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { type Amounts, type Store, type Swap, TABLES, type Table } from '../store/store.ts';
 import { add, asKept, type Counter, parseCounter } from './counters.ts';
 import { Labels } from './labels.ts';
-import { Links, type Place } from './links.ts';
+import { type Joining, Links, type Place } from './links.ts';
 import { merged } from './merge.ts';
 import type { DerivedGoal, Operation } from './operations.ts';
 import { type ClientRecord, decodeRecord, encodeRecord } from './record.ts';
@@ -94,12 +94,12 @@ export class Ledger {
     }
   }
 
-  /** Makes two keys one person. Resolves to whether they were not already. */
-  async join(clientKey: string, anonymousKey: string, goals: Goals): Promise<boolean> {
+  /** Makes two keys one person. */
+  async join(clientKey: string, anonymousKey: string, goals: Goals): Promise<Joining> {
     try {
-      const isNew = await this.links(goals).join(clientKey, anonymousKey);
-      if (isNew) this.updates++;
-      return isNew;
+      const joining = await this.links(goals).join(clientKey, anonymousKey);
+      if (joining === 'joined') this.updates++;
+      return joining;
     } catch (error) {
       this.mayNeedMending = true;
       throw error;

@@ -28,6 +28,9 @@ export interface Place<Held extends Slot = Slot> {
   slot: Held;
 }
 
+/** `full`: they stay apart, since one person would have too many ids. */
+export type Joining = 'joined' | 'already' | 'full';
+
 interface Path {
   links: Place<Link>[];
   home: Place<Home>;
@@ -63,18 +66,17 @@ export class Links {
     return (await this.#follow(key, text)).home;
   }
 
-  /** Resolves to whether this call made them one person. They stay apart if that would give it too many ids. */
-  async join(clientKey: string, anonymousKey: string): Promise<boolean> {
+  async join(clientKey: string, anonymousKey: string): Promise<Joining> {
     for (;;) {
       const [own, other] = await Promise.all([this.homeOf(clientKey), this.homeOf(anonymousKey)]);
-      if (own.key === other.key || own.slot.members.length + other.slot.members.length >= LIMITS.linkedIds)
-        return false;
+      if (own.key === other.key) return 'already';
+      if (own.slot.members.length + other.slot.members.length >= LIMITS.linkedIds) return 'full';
       const [home, leaving] = staysHome(own, other) ? [own, other] : [other, own];
       const cargo = { ...leaving.slot, winsTies: leaving === own };
       const link = { to: home.key, tag: randomId().slice(0, TAG_LENGTH), cargo };
       if (!(await this.put(leaving, link))) continue;
       await this.#follow(leaving.key, encodeSlot(link));
-      return true;
+      return 'joined';
     }
   }
 

@@ -1,6 +1,6 @@
 import type { Catalog } from '../experiments/catalog.ts';
 import type { Experiment } from '../experiments/experiment.ts';
-import { claim, OWNER } from '../ledger/claims.ts';
+import { claim, OWNER, release } from '../ledger/claims.ts';
 import { standing } from '../ledger/merge.ts';
 import { read } from '../ledger/operations.ts';
 import type { Store } from '../store/store.ts';
@@ -28,8 +28,8 @@ function isLive(experiment: Experiment | undefined): experiment is Experiment {
 /** Makes a visit's two ids one person. */
 export class Linker {
   /**
-   * Resolves to the visit's anonymous id, unless that is another person's. It links the two site-wide, where the pixel and
-   * CUPED look, and where erasing finds the ids that a person has taken.
+   * Resolves to the visit's anonymous id, unless that is another person's or one too many. It links the two site-wide, where
+   * the pixel and CUPED look, and where erasing finds the ids that a person has taken.
    */
   readonly anonymousIdOf = remembered(async (visit: Visit): Promise<string | undefined> => {
     const { store, siteWide, announcer } = this.parts;
@@ -38,8 +38,13 @@ export class Linker {
     const claimant = { space: OWNER, name: siteKeyOf(clientId) };
     const request = { key: siteKeyOf(anonymousId), claimant, take: !readOnly, stillHolds: async () => true, deadline };
     if (!(await claim(store, request))) return undefined;
-    if (!readOnly && (await siteWide.link(clientId, anonymousId))) announcer.link(undefined, visit);
-    return anonymousId;
+    if (readOnly) return anonymousId;
+    const joining = await siteWide.link(clientId, anonymousId);
+    if (joining === 'joined') announcer.link(undefined, visit);
+    if (joining !== 'full') return anonymousId;
+    // Erasing would never find a claim that has no link.
+    await release(store, request);
+    return undefined;
   });
 
   constructor(private readonly parts: Parts) {}
@@ -53,11 +58,11 @@ export class Linker {
       const [own, other] = await Promise.all([experiment.update(clientId, read), experiment.update(anonymousId, read)]);
       return standing(own.before, other.before) === own.before ? clientId : anonymousId;
     }
-    const [isNew] = await Promise.all([
+    const [joining] = await Promise.all([
       experiment.ledger.join(experiment.keyOf(clientId), experiment.keyOf(anonymousId), experiment.goals),
       this.parts.groups.link(experiment, clientId, anonymousId),
     ]);
-    if (isNew) this.parts.announcer.link(experiment, visit);
+    if (joining === 'joined') this.parts.announcer.link(experiment, visit);
     return clientId;
   }
 

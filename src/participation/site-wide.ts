@@ -1,6 +1,7 @@
 import { drawFor, recordKey } from '../assignment/draw.ts';
 import type { GoalBook } from '../experiments/goal-book.ts';
 import type { Transition } from '../ledger/ledger.ts';
+import type { Joining } from '../ledger/links.ts';
 import { inOrder, newEntry, type Operation, read, restore } from '../ledger/operations.ts';
 import { type Entry, isEntry } from '../ledger/record.ts';
 import { SITE_ROLLUPS, type SiteLedgers } from '../ledger/site.ts';
@@ -49,8 +50,7 @@ export class SiteWide {
     return overall;
   }
 
-  /** Resolves to whether that was news. */
-  link(clientId: string, anonymousId: string, ledger = this.ledgers.overall): Promise<boolean> {
+  link(clientId: string, anonymousId: string, ledger = this.ledgers.overall): Promise<Joining> {
     return ledger.join(siteKeyOf(clientId), siteKeyOf(anonymousId), this.goals);
   }
 

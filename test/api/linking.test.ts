@@ -164,6 +164,10 @@ test('a person may have many anonymous ids, up to a limit, and each joins one pe
     await service.participate('e', first, { anonymous_id });
   expect((await service.ok(service.get(`/api/clients/${first}`))).linked_ids).toBe(LIMITS.linkedIds);
   expect([await alternativeOf(service, 'cookie-77'), await service.totals('e')]).toEqual(['a', [2, 0]]);
+
+  const before = await recordsIn(service);
+  expect([await identify(service, first, 'one-too-many'), await recordsIn(service)]).toEqual([[], before]);
+  expect(await identify(service, next, 'one-too-many')).toEqual(['e', 'later']);
 });
 
 test('a placeholder, the same id, a robot and HEAD link nothing', async () => {
