@@ -34,6 +34,15 @@ test('a participant who is then pinned converts no more', async () => {
   expect(await service.totals('e')).toEqual([1, 0]);
 });
 
+test("a pinned client's pixel does not count the entry that was waiting for it", async () => {
+  const service = await startService();
+  await service.create({ name: 'e', require_pixel: true });
+  for (const id of ['qa', 'other']) await service.participate('e', id);
+  await service.ok(service.patch('e', { pinned: { qa: 'b' } }));
+  for (const client_id of ['qa', 'other']) await service.get('/pixel.gif', { client_id });
+  expect(await service.totals('e')).toEqual([1, 0]);
+});
+
 test("no visitor route reveals who is pinned, nor a tester's draft to others", async () => {
   const definition = { alternatives: ['a', 'b'], pages: ['/*'], pinned: { 'secret-tester': 'b' } };
   const service = await startService({
