@@ -76,8 +76,9 @@ export function createTrack({ catalog, siteWide, converter, linker, pixel, annou
     const takers = catalog.all().filter((experiment) => takes(experiment, event.goal));
     const ids = visit.anonymousId === undefined ? [visit.clientId] : [visit.clientId, visit.anonymousId];
     const own = await catalog.knowing(ids, takers);
-    // What one experiment would not take from a stranger is no more to be believed site-wide.
-    const isLeftOut = isWithheld(event, siteGoals, ...takers.map(({ goals }) => goals));
+    // What one experiment would not take from a stranger is no more to be believed site-wide, nor during a pause.
+    const live = catalog.all().filter(({ state }) => state === 'running' || state === 'paused');
+    const isLeftOut = isWithheld(event, siteGoals, ...live.map(({ goals }) => goals));
     const code = isLeftOut ? undefined : await siteCode(event.goal, takers, own);
     return async () => {
       const [names] = await Promise.all([

@@ -139,3 +139,11 @@ test.skipIf(!hasChromium)("every link and form on a reader's dashboard is one th
   }
   expect([...paths]).toEqual(expect.arrayContaining(['/dashboard/experiments/won', '/dashboard/experiments/draft']));
 });
+
+test("pausing an experiment does not let a stranger's revenue into the site-wide counts", async () => {
+  const service = await startService();
+  await service.create({ name: 'e', goals: [{ name: 'buy', type: 'sum', server_only: true }] });
+  await service.command('e', 'pause');
+  for (const goal of ['buy', 'look']) await service.ok(service.track('stranger', { goal, value: 1000 }));
+  expect((await service.ok(service.get('/api/clients/stranger'))).site_goals).toMatchObject([{ goal: 'look' }]);
+});
