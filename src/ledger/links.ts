@@ -126,6 +126,8 @@ export class Links {
 
   async #takeIn(home: Place<Home>, link: Place<Link>): Promise<boolean> {
     const { body: theirs, members = [], winsTies } = link.slot.cargo ?? {};
+    // Since the link was read, its cargo may have been taken in and erased, which leaves no member to say so.
+    if (theirs !== undefined && (await this.#read(link.key)).text !== link.text) return false;
     const ours = home.slot.body;
     const { body, kept } =
       ours === undefined || theirs === undefined

@@ -234,6 +234,24 @@ test.each(['ann', 'phone', 'laptop'])(
   },
 );
 
+test('a link that an erasure overtakes brings nothing back', async () => {
+  const service = await startService();
+  await service.create({ name: 'e' });
+  const [one, other] = await twoEntries(service);
+  const { store, catalog } = service.core;
+  const swap = store.swap.bind(store);
+  const spy = vi.spyOn(store, 'swap').mockImplementation(async (given) => {
+    const outcome = await swap(given);
+    if (given.space === catalog.cached('e')?.ledger.space && given.next?.startsWith('>')) {
+      spy.mockRestore();
+      for (const id of [one, other]) await service.ok(service.send('DELETE', `/api/clients/${id}`));
+    }
+    return outcome;
+  });
+  await identify(service, one, other);
+  expect([await service.totals('e'), await service.differences()]).toEqual([[0, 0], []]);
+});
+
 test('ids that are linked both ways at once are one person, and a ring is opened', async () => {
   const service = await startService();
   await service.create({ name: 'e' });
