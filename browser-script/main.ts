@@ -1,10 +1,11 @@
+import { EDITING } from '../src/dashboard/editor/protocol.ts';
 import type { Assignment, Sixpack } from './api.d.ts';
 import { listenForConversions } from './conversions.ts';
 import { attempt, debug } from './debug.ts';
 import { announce, followAddress, refresh, render, runExperiments } from './experiments.ts';
 import { assumeIds, forgetIds, ids, PERSON } from './identity.ts';
 import { keepOutOfSnapshots, onNavigation } from './navigation.ts';
-import { namesIn, option, preview, script } from './options.ts';
+import { isEditing, namesIn, option, preview, script, server } from './options.ts';
 import { handedId, takeArrival } from './redirect.ts';
 import { request } from './request.ts';
 import { fromRuns, runs } from './runs.ts';
@@ -43,7 +44,7 @@ function createApi(): Loaded {
   }
 
   function start(): void {
-    if (!hasConsent) return;
+    if (!hasConsent || isEditing) return void resolveReady([]);
     assume(option('client-id') || load<string>('localStorage', PERSON), handedId);
     api.ready = run(ownNames, script);
     resolveReady(api.ready);
@@ -114,6 +115,7 @@ attempt(() => {
     void earlier.ready.then(() => earlier._run(ownNames, script));
   } else {
     window.sixpack = createApi();
+    if (isEditing) import(`${server}editor.js`).catch(() => opener?.postMessage(EDITING, server));
     if (option('consent')?.toLowerCase() !== 'required') window.sixpack.consent();
   }
 });

@@ -1,3 +1,5 @@
+import { EDITING } from '../src/dashboard/editor/protocol.ts';
+
 export const script = (document.currentScript ??
   document.querySelector('script[src*="sixpack.js"]')) as HTMLScriptElement | null;
 const source = new URL(script?.src || location.href);
@@ -23,3 +25,6 @@ export const timeout = givenTimeout >= 0 ? givenTimeout : 1000;
 
 /** The query, if it forces an alternative. A preview counts nothing and remembers nothing. */
 export const preview = /[?&]sixpack-force-/.test(location.search) ? location.search : undefined;
+
+/** The dashboard opens a page so for its editor, which then has the page to itself. */
+export const isEditing = (window.name + location.search).includes(EDITING);

@@ -71,6 +71,7 @@ const results = await Promise.all([
     metafile: true,
   }),
   build({ ...browser, entryPoints: ['src/dashboard/browser/dashboard.ts', 'src/dashboard/browser/dashboard.css'] }),
+  build({ ...browser, entryPoints: { editor: 'editor/main.tsx' }, format: 'esm', loader: { '.css': 'text' } }),
 ]);
 chmodSync('dist/sixpack.js', 0o755);
 writeLicences(results.map(({ metafile }) => metafile));

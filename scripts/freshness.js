@@ -6,7 +6,7 @@ import { join } from 'node:path';
 const INSTALL = { stamp: 'node_modules/.sixpack-installed', inputs: ['package-lock.json'] };
 const BUILD = {
   stamp: 'dist/.built',
-  inputs: ['package.json', 'package-lock.json', 'src', 'browser-script', 'examples', 'scripts'],
+  inputs: ['package.json', 'package-lock.json', 'src', 'browser-script', 'editor', 'examples', 'scripts'],
 };
 
 /** @param {string} path @returns {string[]} */

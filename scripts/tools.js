@@ -34,6 +34,9 @@ export const FIREFOX = {
   brew: '--cask firefox',
 };
 
+/** The same engine without the browser around it. A page costs a third as much, so the tests use it where there is one. */
+export const CHROMIUM_SHELL = { names: ['chromium-headless-shell'], apt: 'chromium-headless-shell' };
+
 /** @param {{ names: string[] }} tool @returns {string | undefined} */
 export function findTool({ names }) {
   const folders = (process.env.PATH ?? '').split(delimiter);

@@ -5,6 +5,7 @@ import { type Configuration, resolveSettings } from '../config/settings.ts';
 import { fromObject } from '../config/sources.ts';
 import { exampleRoutes } from '../demo/example.ts';
 import { simulateTraffic } from '../demo/traffic.ts';
+import { replaceFields } from '../experiments/definition/patch.ts';
 import { listen } from '../service/server.ts';
 import { openService } from '../service/service.ts';
 import { createLog } from '../support/log.ts';
@@ -30,8 +31,10 @@ export async function run({ settings: { host, port, tokens } }: Configuration): 
     const server = await listen(service.app.route('/', exampleRoutes()), host, port);
     console.log('Simulating four weeks of traffic…');
     await simulateTraffic(service.core);
+    const pages = [`${server.url}/example/index.html`, '/example/index.html'];
+    await service.core.lifecycle.edit('hero', { fields: { pages }, apply: replaceFields });
     console.log(
-      `\n  Dashboard     ${server.url}/dashboard\n  Example page  ${server.url}/example/index.html\n\n${NOTICE} Press Ctrl-C to stop.`,
+      `\n  Dashboard     ${server.url}/dashboard\n  Example page  ${server.url}/example/index.html\n  Edit it       ${server.url}/dashboard/new\n\n${NOTICE} Press Ctrl-C to stop.`,
     );
     await stopping;
     await server.close();

@@ -1,12 +1,14 @@
 import { Hono } from 'hono';
+import type { Settings } from '../config/settings.ts';
 import type { Guard } from '../http/guard.ts';
 import { fixedReply } from '../http/replies.ts';
 import { describe } from '../http/route.ts';
 import type { ClientRecords } from '../participation/records.ts';
 import type { CountSources } from '../results/count.ts';
 import { readAsset } from '../support/package.ts';
-import type { TrustedProxies } from '../visitors/proxies.ts';
 import { clientRoutes } from './clients.tsx';
+import { Passes } from './editor/passes.ts';
+import { editorRoutes, launchReader } from './editor/routes.tsx';
 import type { ExperimentParts } from './experiment/page.tsx';
 import { experimentRoutes } from './experiment/routes.tsx';
 import { formRoutes } from './form/routes.tsx';
@@ -23,7 +25,7 @@ type Parts = ListParts &
   TrialParts &
   CountSources & {
     clients: ClientRecords;
-    settings: { trust_proxy: TrustedProxies | undefined };
+    settings: Pick<Settings, 'trust_proxy' | 'tokens' | 'secret_key'>;
     report(error: unknown): void;
   };
 
@@ -31,12 +33,15 @@ const ASSETS = { 'dashboard.css': 'text/css', 'dashboard.js': 'application/javas
 
 export function dashboardRoutes(site: Site, guard: Guard, parts: Parts): Hono {
   const pages = new Pages(site);
+  const passes = new Passes(parts.settings);
+  const launchOf = launchReader(pages, parts.catalog, passes);
   const app = new Hono()
     .route('/', signInRoutes(pages, guard, parts.settings.trust_proxy))
     .route('/', listRoutes(pages, parts))
     .route('/', experimentRoutes(pages, parts))
     .route('/', trialRoutes(pages, parts))
-    .route('/', formRoutes(pages, parts.lifecycle, parts.report))
+    .route('/', formRoutes(pages, parts.lifecycle, launchOf, parts.report))
+    .route('/', editorRoutes(pages, parts, passes, launchOf))
     .route('/', goalsRoutes(pages, parts))
     .route('/', clientRoutes(pages, parts.clients))
     .route('/', sampleSizeRoutes(pages));

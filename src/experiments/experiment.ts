@@ -124,6 +124,17 @@ export class Experiment {
     return at(this.alternatives, alternative).name;
   }
 
+  /** The alternative that either of a visit's ids is pinned to. */
+  pinOf({
+    clientId,
+    anonymousId = clientId,
+  }: {
+    clientId: string;
+    anonymousId?: string | undefined;
+  }): number | undefined {
+    return this.pins && (this.pins.get(clientId) ?? this.pins.get(anonymousId));
+  }
+
   keyOf(clientId: string): string {
     return recordKey(drawFor(this.name, clientId));
   }

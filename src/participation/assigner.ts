@@ -123,7 +123,8 @@ export class Assigner {
     return enrol(newEntry(arrival, await goals.derived()), fraction);
   }
 
-  #situationOf(experiment: Experiment, { clientId, visitor, readOnly }: Visit, wishes: Wishes): Situation {
+  #situationOf(experiment: Experiment, visit: Visit, wishes: Wishes): Situation {
+    const { clientId, visitor, readOnly } = visit;
     const forced = experiment.indexOf(wishes.force);
     return {
       experiment,
@@ -132,7 +133,7 @@ export class Assigner {
       draw: drawFor(seedOf(experiment.definition), clientId),
       fraction: forced === undefined ? fractionFor(experiment, wishes) : ABOVE_ANY_FRACTION,
       forced,
-      pinned: experiment.pins?.get(clientId),
+      pinned: experiment.pinOf(visit),
       recordsForce: !readOnly && (wishes.recordForce || this.settings.store_override),
     };
   }

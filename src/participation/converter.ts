@@ -116,7 +116,7 @@ export class Converter {
     if (!experiment) throw noSuchExperiment();
     if (events.some((event) => isWithheld(event, experiment.goals, this.siteGoals)))
       throw invalidField('goal', SERVER_ONLY, 401);
-    const pinned = experiment.pins?.get(visit.clientId);
+    const pinned = experiment.pinOf(visit);
     if (pinned !== undefined) return { alternative: experiment.nameOf(pinned), reason: 'pinned' };
     if (experiment.winner !== undefined) return { alternative: experiment.nameOf(experiment.winner), reason: 'winner' };
     for (const { goal } of events) refuseUnlessTaken(experiment, goal);

@@ -50,7 +50,7 @@ export class Pixel {
   }
 
   async #count(experiment: Experiment, visit: Visit): Promise<boolean> {
-    if (experiment.pins?.has(visit.clientId)) return false;
+    if (experiment.pinOf(visit) !== undefined) return false;
     const clientId = await this.linker.linkIn(experiment, visit);
     const unlessOff: Operation = (record) =>
       isEntry(record) && experiment.off[record.alternative] ? undefined : confirmEntry(record);

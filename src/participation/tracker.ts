@@ -65,7 +65,7 @@ export function createTrack({ catalog, siteWide, converter, linker, pixel, annou
       const isTaken =
         takes(experiment, event.goal) &&
         !isWithheld(event, experiment.goals, siteGoals) &&
-        !experiment.pins?.has(visit.clientId);
+        experiment.pinOf(visit) === undefined;
       const outcome = isTaken && (await converter.record(experiment, visit, event));
       return typeof outcome === 'object' && isEntry(outcome.after) && !outcome.objection ? [name] : [];
     });

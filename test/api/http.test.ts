@@ -113,7 +113,7 @@ test('the script is served compressed, within its budget, with an ETag', async (
   const plain = await service.get('/sixpack.js', {}, { 'accept-encoding': 'gzip;q=0' });
   const zipped = await service.get('/sixpack.js', {}, { 'accept-encoding': 'gzip' });
   expect([zipped.headers['content-encoding'], zipped.text]).toEqual(['gzip', plain.text]);
-  expect(Number(zipped.headers['content-length'])).toBeLessThanOrEqual(5000);
+  expect(Number(zipped.headers['content-length'])).toBeLessThanOrEqual(6500);
   expect((await service.get('/sixpack.js', {}, { 'if-none-match': plain.headers.etag })).status).toBe(304);
 });
 

@@ -170,6 +170,15 @@ test('a person may have many anonymous ids, up to a limit, and each joins one pe
   expect(await identify(service, next, 'one-too-many')).toEqual(['e', 'later']);
 });
 
+test('a tester whose cookie is pinned stays so on signing in', async () => {
+  const service = await startService();
+  await service.create({ name: 'e', pinned: { cookie: 'b' } });
+  expect(await service.participate('e', 'ann', { anonymous_id: 'cookie' })).toMatchObject({
+    alternative: 'b',
+    reason: 'pinned',
+  });
+});
+
 test('a placeholder, the same id, a robot and HEAD link nothing', async () => {
   const service = await startService();
   await service.create({ name: 'e' });

@@ -19,7 +19,7 @@ async function signIn(service: TestService, role: string) {
 /** Who may call what, written apart from the routes' own declarations. Whatever is not here is an administrator's. */
 const OTHERS: [who: string, pattern: RegExp][] = [
   ['anybody', /^(GET|POST) \/(participate(\/batch)?|convert|track|identify|pixel\.gif|ofrep\/.*|dashboard\/sign-in)$/],
-  ['anybody', /^GET \/(|_status|sixpack\.js|docs|openapi\.json|favicon\.ico|assets\/.*)$/],
+  ['anybody', /^GET \/(|_status|sixpack\.js|editor\.js|editor\/pass|docs|openapi\.json|favicon\.ico|assets\/.*)$/],
   ['read', /^GET \/(metrics|experiments.*|api\/(experiments.*|count|sample-size|unused-experiments))$/],
   ['read', /^GET \/dashboard(|\/goals|\/sample-size|\/experiments\/:name)$/],
   ['read', /^POST \/dashboard\/sign-out$/],

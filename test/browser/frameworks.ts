@@ -14,7 +14,7 @@ export interface App {
   within?: string;
 }
 
-async function bundle(contents: string, platform: 'browser' | 'node', svelte = '') {
+export async function bundle(contents: string, platform: 'browser' | 'node', svelte = '') {
   const { outputFiles } = await build({
     stdin: { contents, resolveDir: 'test/browser' },
     ...{ bundle: true, write: false, platform, minify: platform === 'browser' },

@@ -42,7 +42,7 @@ describe.skipIf(!hasChromium)('navigation', () => {
   });
 
   test("a page from the browser's back-forward cache is visible, and brought up to date", async () => {
-    const site = await startSite();
+    const site = await startSite({}, { isWhole: true });
     await site.experiment(HEADING);
     await site.open(
       `${OLD}<script>addEventListener('pageshow', (event) => console.log('restored: ' + event.persisted))</script>`,

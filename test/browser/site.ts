@@ -24,7 +24,7 @@ function recordFrames() {
 }
 
 /** A site on one origin, the real service on another behind a gate that can hold its requests, and a browser. */
-export async function startSite(settings: Record<string, unknown> = {}) {
+export async function startSite(settings: Record<string, unknown> = {}, { isWhole = false } = {}) {
   const service = await startService(settings);
   const calls: string[] = [];
   /** The route and the parameters of each call. */
@@ -60,7 +60,7 @@ export async function startSite(settings: Record<string, unknown> = {}) {
       .writeHead(headers.location ? 302 : 200, { 'content-type': 'text/html; charset=utf-8', ...headers })
       .end(body);
   });
-  const page = await openPage();
+  const page = await openPage({}, { isWhole });
   await page.addInitScript(recordFrames);
   onTestFinished(() => void expect(page.problems).toEqual([]));
 

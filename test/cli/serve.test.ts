@@ -74,7 +74,7 @@ test('the demo marks its traffic as simulated, and ignores the configured store'
   const api = new Api(await waitFor(() => /(http:\S+)\/dashboard/.exec(output.stdout)?.[1]));
   const { experiments } = await api.ok(api.get('/api/experiments'));
   expect(new Set(experiments.map(({ verdict }: any) => verdict.state))).toEqual(
-    new Set(['winner', 'no-difference-yet', 'adaptive', 'not-enough-data']),
+    new Set(['winner', 'not-worth-it', 'no-difference-yet', 'adaptive', 'not-enough-data']),
   );
   expect((await api.get('/dashboard')).text).toContain('the traffic is simulated');
   expect((await api.get('/example/index.html')).text).toContain('src="/sixpack.js"');

@@ -14,15 +14,21 @@ export async function press(page: Page, name: string, nth = 0) {
 export const field = (page: Page, name: string) => page.locator(`[name="${name}"]`);
 export const errorBeside = (page: Page, name: string) => page.locator(`[id="${name}-error"]`).textContent();
 
+export async function expectAccessible(page: Page, within = 'html') {
+  await page.evaluate(`for (const each of document.querySelectorAll('details')) each.open = true; ${AXE}`);
+  const { violations }: any = await page.evaluate(
+    `axe.run('${within}', { resultTypes: ['violations'], preload: false })`,
+  );
+  expect(
+    violations.map(({ id, nodes }: any) => `${id}: ${nodes[0].html}`),
+    page.url(),
+  ).toEqual([]);
+}
+
 /** The page passes axe, fits the window, has its policy, and has made no image of a user's text. */
 export async function inspectPage(page: Page, url: string) {
   const response = await page.goto(url);
-  await page.evaluate(`for (const each of document.querySelectorAll('details')) each.open = true; ${AXE}`);
-  const { violations }: any = await page.evaluate('axe.run({ resultTypes: ["violations"] })');
-  expect(
-    violations.map(({ id, nodes }: any) => `${id}: ${nodes[0].html}`),
-    url,
-  ).toEqual([]);
+  await expectAccessible(page);
   expect(
     await page.evaluate('[document.documentElement.scrollWidth, document.querySelectorAll("main img").length]'),
     url,

@@ -24,6 +24,7 @@ const REQUESTS: Record<string, object> = {
   participate_batch: { ...visitor, experiment: ['e', 'unknown'] },
   convert: { ...visitor, experiment: 'e' },
   track: visitor,
+  editor_pass: { pass: 'none' },
   identify: { ...visitor, anonymous_id: 'cookie' },
   pixel: visitor,
   create_experiment: definition,

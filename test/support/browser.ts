@@ -4,23 +4,33 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Browser, type BrowserContextOptions, chromium } from 'playwright-core';
 import { onTestFinished } from 'vitest';
-import { FIREFOX, findTool, TOOLS } from '../../scripts/tools.js';
+import { CHROMIUM_SHELL, FIREFOX, findTool, TOOLS } from '../../scripts/tools.js';
 import { tempDir } from './net.ts';
 
 const executablePath = findTool(TOOLS.chromium);
 export const hasChromium = executablePath !== undefined;
 
-/** One for each worker. Playwright ends it when the worker ends. */
-let browser: Promise<Browser> | undefined;
+/** By program, one for each worker. Playwright ends them when the worker ends. */
+const browsers = new Map<string | undefined, Promise<Browser>>();
 
-/** A page in a fresh profile of the system's Chromium. `problems` gathers uncaught errors and policy violations. */
-export async function openPage(options: BrowserContextOptions = {}) {
-  browser ??= chromium.launch({
-    executablePath,
-    args: ['--disable-quic', '--disable-gpu', '--no-proxy-server', '--host-resolver-rules=MAP *.test 127.0.0.1'],
-    ignoreDefaultArgs: ['--disable-back-forward-cache'],
-  });
-  const context = await (await browser).newContext(options);
+function launched(program: string | undefined) {
+  const browser =
+    browsers.get(program) ??
+    chromium.launch({
+      executablePath: program,
+      args: ['--disable-quic', '--disable-gpu', '--no-proxy-server', '--host-resolver-rules=MAP *.test 127.0.0.1'],
+      ignoreDefaultArgs: ['--disable-back-forward-cache'],
+    });
+  browsers.set(program, browser);
+  return browser;
+}
+
+/**
+ * A page in a fresh profile of the system's Chromium. `problems` gathers uncaught errors and policy violations.
+ * `isWhole` asks for the whole browser, since its shell has no back-forward cache.
+ */
+export async function openPage(options: BrowserContextOptions = {}, { isWhole = false } = {}) {
+  const context = await (await launched((!isWhole && findTool(CHROMIUM_SHELL)) || executablePath)).newContext(options);
   onTestFinished(() => context.close());
   const page = await context.newPage();
   page.setDefaultTimeout(15_000);

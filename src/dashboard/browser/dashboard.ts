@@ -1,6 +1,11 @@
 import { drawChart } from './chart.ts';
+import { setUpLauncher } from './launcher.ts';
+import { forgetOnceSaved } from './unsaved.ts';
 
-// Everything here is a convenience. The dashboard works without it.
+// Apart from opening the editor, everything here is a convenience. The dashboard works without it.
+
+forgetOnceSaved();
+for (const launcher of document.querySelectorAll<HTMLElement>('[data-launcher]')) setUpLauncher(launcher);
 
 for (const figure of document.querySelectorAll<HTMLElement>('[data-chart]')) drawChart(figure);
 

@@ -34,7 +34,7 @@ export interface ExperimentParts {
 
 const NEXT_STEP = { draft: ['start', 'Start'], running: ['pause', 'Pause'], paused: ['resume', 'Resume'] } as const;
 
-function Actions({ experiment: { name, state } }: { experiment: Experiment }): Element | null {
+function Actions({ experiment: { name, state, hasChanges, definition } }: { experiment: Experiment }): Element | null {
   const links = useLinks();
   if (state === 'archived') return null;
   const [command, label] = state === 'winner' ? [] : NEXT_STEP[state];
@@ -43,6 +43,11 @@ function Actions({ experiment: { name, state } }: { experiment: Experiment }): E
       <a class="button" href={links.experiment(name, '/try')}>
         Try a visitor
       </a>
+      {(hasChanges || definition.pages.length > 0) && (
+        <a class="button" href={links.experiment(name, '/editor')}>
+          Edit on the page
+        </a>
+      )}
       <a class="button" href={links.experiment(name, '/edit')}>
         Edit
       </a>

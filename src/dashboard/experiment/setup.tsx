@@ -4,13 +4,10 @@ import { Card, Snippet } from '../components.tsx';
 import { Input } from '../controls.tsx';
 import type { Element } from '../layout.tsx';
 
-/** The page that the user typed, or else the first of the experiment's that is a whole address. */
-function previewPage({ definition }: Experiment, typed: string | undefined): URL | undefined {
-  const candidates = typed
-    ? [typed.includes('://') ? typed : `https://${typed}`]
-    : definition.pages.map((pattern) => pattern.replace(/\*$/, ''));
-  const usable = candidates
-    .map((each) => each.trim())
+/** The first of these patterns that is a whole address. */
+export function addressIn(patterns: readonly string[]): URL | undefined {
+  const usable = patterns
+    .map((each) => each.trim().replace(/\*$/, ''))
     .find((each) => /^https?:\/\/[^*]+$/i.test(each) && URL.canParse(each));
   return usable === undefined ? undefined : new URL(usable);
 }
@@ -27,7 +24,9 @@ export function SetupCard({
   typedPage: string | undefined;
 }): Element {
   const { name, alternatives, goals } = experiment;
-  const page = previewPage(experiment, typedPage);
+  const page = addressIn(
+    typedPage ? [typedPage.includes('://') ? typedPage : `https://${typedPage}`] : experiment.definition.pages,
+  );
   const previewOf = (alternative: string): string => {
     const url = new URL(page ?? '');
     url.searchParams.set(`sixpack-force-${name}`, alternative);

@@ -108,6 +108,7 @@ function nextStep(props: Props, links: Links): Step | undefined {
   if (state === 'draft')
     return [
       startsAt ? `It starts by itself at ${calendar.minuteOf(startsAt)}.` : 'Preview each alternative, then start it.',
+      experiment.hasChanges && link('#page', 'Preview'),
       post('start', 'Start now'),
     ];
   if (state === 'winner')

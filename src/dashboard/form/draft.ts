@@ -35,6 +35,8 @@ export function withPlainBreaks(text: string): string {
   return text.replaceAll(/\r\n?/g, '\n');
 }
 
+export const USUAL_LIFT = '10';
+
 export function toPercent(fraction: number | undefined): string {
   return fraction === undefined ? '' : String(Number((fraction * 100).toPrecision(12)));
 }

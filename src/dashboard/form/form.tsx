@@ -57,11 +57,14 @@ export function ExperimentForm({ editing, draft, errors, problem }: FormState): 
   return (
     <form method="post" action="#" class="editor" data-guard={problem || draft.values.add ? 'dirty' : ''}>
       <input type="hidden" name="seen" value={draft.values.seen} />
-      <Heading title={editing === undefined ? 'New experiment' : `Edit “${editing}”`}>
-        {/* Enter presses a form's first button. It must not add a row, nor start an experiment that is half typed. */}
-        {editing === undefined && <button type="submit" disabled hidden />}
-        <button type="submit">Save</button>
-      </Heading>
+      {/* Enter presses a form's first button. It must not add a row, nor start an experiment that is half typed. */}
+      {editing === undefined ? (
+        <button type="submit" disabled hidden />
+      ) : (
+        <Heading title={`Edit “${editing}”`}>
+          <button type="submit">Save</button>
+        </Heading>
+      )}
       {problem && <Message tone="bad">Not saved. {problem}</Message>}
       {errorsAt(errors, 'pinned').length > 0 && (
         <Message tone="bad">

@@ -8,23 +8,32 @@ import { authorOf, nameIn } from '../../http/request.ts';
 import { invalidFields, Refusal } from '../../support/errors.ts';
 import type { JsonObject } from '../../support/json.ts';
 import { capitalize } from '../../support/text.ts';
+import { Heading } from '../components.tsx';
+import { type Launch, Launcher } from '../editor/launcher.tsx';
+import type { LaunchOf } from '../editor/routes.tsx';
 import type { Page } from '../layout.tsx';
 import { asRefusal, type Pages, readForm } from '../pages.tsx';
-import { type Draft, draftOf, fieldsOf, readDraft, withoutBlankRows } from './draft.ts';
+import { type Draft, draftOf, fieldsOf, readDraft, USUAL_LIFT, withoutBlankRows } from './draft.ts';
 import { ExperimentForm, type FormState } from './form.tsx';
 import { describeSize } from './plan.tsx';
 
-const USUAL_LIFT = '10';
 const SIGNED_OUT = 'Your sign-in has ended. Sign in again in another tab, then save this form again.';
 
-function formPage(state: FormState, status?: Page['status']): Page {
+function formPage(state: FormState, status?: Page['status'], launch?: Launch): Page {
   const { alternatives } = state.draft;
   while (alternatives.length < 2) alternatives.push({ values: {}, changes: [] });
   return {
     title: state.editing === undefined ? 'New experiment' : `Edit ${state.editing}`,
     section: 'experiments',
     status,
-    content: <ExperimentForm {...state} />,
+    content: (
+      <div class="editor">
+        {state.editing === undefined && <Heading title="New experiment" />}
+        {launch && <Launcher {...launch} />}
+        {launch && <p class="muted">Or fill it in yourself, as you would for a test that your own code shows.</p>}
+        <ExperimentForm {...state} />
+      </div>
+    ),
   };
 }
 
@@ -49,7 +58,12 @@ function digestsShown(definition: Definition): URLSearchParams {
   return digestsOf(fieldsOf(draftOf(definition)).fields);
 }
 
-export function formRoutes(pages: Pages, lifecycle: Lifecycle, report: (error: unknown) => void): Hono {
+export function formRoutes(
+  pages: Pages,
+  lifecycle: Lifecycle,
+  launchOf: LaunchOf,
+  report: (error: unknown) => void,
+): Hono {
   /** Saves only the fields that the user changed, and refuses once if somebody else has changed one of them too. */
   async function saveEdit(name: string, draft: Draft, fields: JsonObject, by: string | undefined): Promise<void> {
     const seen = new URLSearchParams(draft.values.seen);
@@ -114,7 +128,7 @@ export function formRoutes(pages: Pages, lifecycle: Lifecycle, report: (error: u
       goals: [],
       audience: [],
     };
-    return pages.render(c, formPage({ editing: undefined, draft, errors: [] }));
+    return pages.render(c, formPage({ editing: undefined, draft, errors: [] }, 200, launchOf(c)));
   });
   app.get('/dashboard/experiments/:name/edit', pages.describe(), async (c) => {
     const { name, definition } = await lifecycle.get(nameIn(c));

@@ -1,0 +1,93 @@
+import type { JSX } from 'preact';
+import { originalAttribute, textsOf } from '../elements.ts';
+import { selectorFor } from '../selectors/locate.ts';
+import type { Session } from '../session.ts';
+import { Field } from './fields.tsx';
+
+export interface Selection {
+  session: Session;
+  element: Element;
+}
+
+function Attribute({
+  session: { hand, selector },
+  element,
+  name,
+  label,
+}: Selection & { name: string; label: string }): JSX.Element {
+  const original = originalAttribute(element, name) ?? '';
+  return (
+    <Field
+      label={label}
+      value={hand.valueOf(selector, name) ?? original}
+      onValue={(typed) => hand.set([selector, name, typed.trim() === original ? undefined : typed.trim()])}
+    />
+  );
+}
+
+function Picture({ session, element }: Selection): JSX.Element {
+  const { hand, selector } = session;
+  const isImage = element instanceof HTMLImageElement;
+  const original = isImage ? (originalAttribute(element, 'src') ?? '') : '';
+  const background = /url\("(.*?)"\)/.exec(
+    session.styleOf('background-image') ?? getComputedStyle(element).backgroundImage,
+  )?.[1];
+
+  function change(typed: string): void {
+    const address = typed.trim() === original ? '' : typed.trim();
+    if (!isImage)
+      return void session.setStyle('background-image', address && `url("${address.replaceAll('"', '%22')}")`);
+    // The browser would go on choosing among the old picture's sizes.
+    const sources = [...(element.closest('picture')?.querySelectorAll('source') ?? [])];
+    const sized = [...sources, element].filter((each) => originalAttribute(each, 'srcset') !== null);
+    hand.set(
+      [selector, 'src', address || undefined],
+      ...sized.map((each): Parameters<typeof hand.set>[0] => [
+        each === element ? selector : selectorFor(each),
+        'srcset',
+        address ? null : undefined,
+      ]),
+    );
+  }
+  return (
+    <>
+      <Field
+        label="Picture's address"
+        list="pictures"
+        value={(isImage ? hand.valueOf(selector, 'src') : background) ?? original}
+        onValue={change}
+      />
+      <datalist id="pictures">
+        {[...new Set([...document.images].map(({ src }) => src))].map((address) => (
+          <option value={address} />
+        ))}
+      </datalist>
+      {isImage && <Attribute session={session} element={element} name="alt" label="Picture's description" />}
+    </>
+  );
+}
+
+/** What the element says, shows and leads to. */
+export function Content({ session, element }: Selection): JSX.Element {
+  const texts = textsOf(element);
+  const hasPicture = element instanceof HTMLImageElement || getComputedStyle(element).backgroundImage.includes('url(');
+  const attribute = (name: string, label: string): JSX.Element => (
+    <Attribute session={session} element={element} name={name} label={label} />
+  );
+  return (
+    <>
+      {texts.map((text, index) => (
+        <Field
+          label={texts.length > 1 ? `Text ${index + 1}` : 'Text'}
+          rows={text.length > 40 ? 3 : 1}
+          value={session.textOf(text)}
+          onValue={(typed) => session.setText(text, typed)}
+        />
+      ))}
+      {element.matches('input:is([type=submit], [type=button])') && attribute('value', 'Text')}
+      {element.matches('[placeholder]') && attribute('placeholder', 'Placeholder')}
+      {hasPicture && <Picture session={session} element={element} />}
+      {element.matches('a') && attribute('href', 'Link')}
+    </>
+  );
+}
