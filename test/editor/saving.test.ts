@@ -41,6 +41,21 @@ test('saving changes what the editor works on, and nothing else', async () => {
   expect((await save(service, { goals: [{ name: 'pay', selector: 'a' }] })).status).toBe(400);
 });
 
+test.each(['weight', 'percent'])('an added alternative gets an even share, where the others have a %s', async (key) => {
+  const service = await startService();
+  const alternatives = [
+    { name: 'a', [key]: 70 },
+    { name: 'b', [key]: 30 },
+  ];
+  const segmentation_rules = [['user-agent', ['safari'], ['chrome']]];
+  await service.create({ name: 'e', alternatives, segmentation_rules });
+  await save(service, { alternatives: [...current(service).alternatives, { name: 'c', changes: text('New') }] });
+  expect(await service.summary('e')).toMatchObject({
+    alternatives: [{ weight: 70 }, { weight: 30 }, { weight: 50 }],
+    segmentation_rules: [[...segmentation_rules[0], []]],
+  });
+});
+
 test('a first marked goal does not shut out those that the site sends', async () => {
   const service = await startService();
   await service.create({ name: 'e' });

@@ -1,4 +1,5 @@
 import { hash } from 'node:crypto';
+import { weightsOf } from '../../experiments/definition/alternatives.ts';
 import { writeGoal } from '../../experiments/definition/goals.ts';
 import type { Experiment } from '../../experiments/experiment.ts';
 import { invalidField } from '../../support/errors.ts';
@@ -44,6 +45,16 @@ export function readWork(text: string | undefined): Work {
   };
 }
 
+/** An added alternative gets an even share. The default would be 1 beside weights of 50, and nothing beside 100%. */
+function withShares(alternatives: Work['alternatives'], experiment: Experiment | undefined): JsonObject[] {
+  const items = experiment?.definition.alternatives.items ?? [];
+  const weight = weightsOf(items).reduce((total, each) => total + each, 0) / items.length;
+  const isUsual = items.length === 0 || weight === 1;
+  return alternatives.map((each) =>
+    isUsual || items.some(({ name }) => name === each.name) ? each : { ...each, weight },
+  );
+}
+
 /** As a new definition's fields, or as a patch, which leaves all else of the alternatives and goals alone. */
 export function fieldsOf({ alternatives, goals, pages }: Work, experiment?: Experiment): JsonObject {
   const current = experiment?.definition.goals ?? [];
@@ -57,7 +68,7 @@ export function fieldsOf({ alternatives, goals, pages }: Work, experiment?: Expe
   const isPrimaryGone =
     !own.some(({ name }) => name === primary) && current.some((each) => each.name === primary && each.selector);
   return {
-    alternatives,
+    alternatives: withShares(alternatives, experiment),
     goals: [...others.filter((goal) => !isOwn(goal)), ...own],
     ...(pages && { pages }),
     ...((!hasPrimary || isPrimaryGone) && { primary_goal: goals[0]?.name ?? null }),
