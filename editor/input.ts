@@ -62,7 +62,9 @@ function shortcutFor(event: KeyboardEvent, session: Session, control: Element | 
   const { hand, editedText, selected } = session;
   if (event.isComposing) return undefined;
   if (editedText) return key === 'Escape' || key === 'Enter' ? () => session.act(() => undefined) : undefined;
-  if ((event.ctrlKey || event.metaKey) && /^[zy]$/i.test(key))
+  // What is typed in a form is not in the work yet, so the browser's own undo is the one that is meant.
+  const isDraft = control?.matches('form :is(input, textarea)');
+  if ((event.ctrlKey || event.metaKey) && /^[zy]$/i.test(key) && !isDraft)
     return () => session.act(() => (shiftKey || /y/i.test(key) ? hand.redo() : hand.undo()));
   if (key === 'Escape') return () => session.select(undefined);
   if (control?.matches('input, textarea, select') || event.altKey || event.ctrlKey || event.metaKey) return undefined;
