@@ -4,6 +4,8 @@ import { selectorFor } from '../selectors/locate.ts';
 import type { Session } from '../session.ts';
 import { Field } from './fields.tsx';
 
+const PICTURE_LAYER = /url\("(.*?)"\)/;
+
 export interface Selection {
   session: Session;
   element: Element;
@@ -29,14 +31,18 @@ function Picture({ session, element }: Selection): JSX.Element {
   const { hand, selector } = session;
   const isImage = element instanceof HTMLImageElement;
   const original = isImage ? (originalAttribute(element, 'src') ?? '') : '';
-  const background = /url\("(.*?)"\)/.exec(
-    session.styleOf('background-image') ?? getComputedStyle(element).backgroundImage,
-  )?.[1];
+  const layers = session.styleOf('background-image') ?? getComputedStyle(element).backgroundImage;
+  const background = PICTURE_LAYER.exec(layers)?.[1];
 
   function change(typed: string): void {
     const address = typed.trim() === original ? '' : typed.trim();
-    if (!isImage)
-      return void session.setStyle('background-image', address && `url("${address.replaceAll('"', '%22')}")`);
+    if (!isImage) {
+      const layer = `url("${address.replaceAll('"', '%22')}")`;
+      // A gradient over the picture is what keeps the text on it readable. Other sizes of the old picture must go.
+      const hasLayers = background !== undefined && !layers.includes('image-set(');
+      const all = hasLayers ? layers.replace(PICTURE_LAYER, () => layer) : layer;
+      return void session.setStyle('background-image', address && all);
+    }
     // The browser would go on choosing among the old picture's sizes.
     const sources = [...(element.closest('picture')?.querySelectorAll('source') ?? [])];
     const sized = [...sources, element].filter((each) => originalAttribute(each, 'srcset') !== null);
