@@ -37,6 +37,11 @@ export function usePlacing(selected: Element | undefined): [Placing, () => void]
   const { placing } = last.current;
   function flip(): void {
     placing.side = placing.side === 'left' ? 'right' : 'left';
+    // In a narrow window the two sides overlap, so it goes to the other edge too.
+    if (innerWidth < 2 * (WIDTH + MARGIN)) {
+      placing.edge = placing.edge === 'top' ? 'bottom' : 'top';
+      placing.maxHeight = Math.min(placing.maxHeight, innerHeight / 2 - MARGIN);
+    }
     setFlips((flips) => flips + 1);
   }
   return [placing, flip];

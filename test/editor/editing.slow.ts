@@ -9,13 +9,15 @@ const site = {
     <dialog><p>Inside</p></dialog></main><script src="/site.js"></script></body></html>`,
   files: {
     '/site.css':
-      'html, button, input, section, sixpack-editor { font-size: 40px !important; letter-spacing: 3px } sixpack-editor { display: none !important } li { text-align: right }',
+      'html, button, input, section, sixpack-editor { font-size: 40px !important; letter-spacing: 3px } sixpack-editor { display: none !important } li { text-align: right } h1 { background-image: linear-gradient(#fff8, #fff8), url(/old.png) }',
+    '/old.png': '',
+    '/new.png': '',
     '/site.js': `keys = []; for (const type of ['keydown', 'keyup']) document.addEventListener(type, ({ key }) => keys.push(key), true);
       menu.onclick = () => document.querySelector('dialog').showModal();`,
   },
   headers: {
     'content-security-policy':
-      "default-src 'none'; script-src 'self' SERVICE; style-src 'self'; connect-src SERVICE; require-trusted-types-for 'script'",
+      "default-src 'none'; script-src 'self' SERVICE; style-src 'self'; img-src 'self'; connect-src SERVICE; require-trusted-types-for 'script'",
   },
 };
 const rowsOf = (editor: Editor) =>
@@ -41,6 +43,10 @@ describe.skipIf(!hasChromium)('the editor, under a strict policy and hostile sty
     await expect.poll(() => editor.innerText('main')).toMatch(/^Old.*One/s);
     await type('Control+Shift+Z');
     await expect.poll(() => rowsOf(editor)).toEqual(['Text New']);
+    await editor.panel.getByText('Add a banner').click();
+    await editor.enter("Banner's text", 'S');
+    await type('Control+z');
+    expect([await editor.field("Banner's text").inputValue(), await rowsOf(editor)]).toEqual(['', ['Text New']]);
     expect([await editor.evaluate('keys'), dashboard.problems]).toEqual([[], []]);
   });
 
@@ -86,7 +92,17 @@ describe.skipIf(!hasChromium)('the editor, under a strict policy and hostile sty
     await expect.poll(() => rowsOf(editor)).toEqual([]);
     await editor.button('variant').click();
     await expect.poll(() => rowsOf(editor)).toHaveLength(4);
+
+    await editor.pick('main h1');
+    await editor.field("Picture's address").fill('/new.png');
+    await expect.poll(() => styleOf(editor, 'h1', 'background-image')).toMatch(/^linear-gradient.*new\.png"\)$/);
     expect(dashboard.problems).toEqual([]);
+
+    await editor.setViewportSize({ width: 375, height: 667 });
+    await editor.keyboard.press('Escape');
+    await expect.poll(async () => (await editor.panel.boundingBox())?.y).toBe(12);
+    await editor.button('Move the panel').click();
+    await expect.poll(async () => (await editor.panel.boundingBox())?.y).toBeGreaterThan(333);
   });
 
   test('lets the user browse, and loses nothing to a reload of either window', async () => {
