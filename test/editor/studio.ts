@@ -6,7 +6,7 @@ import { openPage } from '../support/browser.ts';
 import { startHttp } from '../support/net.ts';
 import { startService } from '../support/service.ts';
 
-export const TOKEN = 'the-token';
+const TOKEN = 'the-token';
 const TYPES: Record<string, string> = {
   '.css': 'text/css',
   '.js': 'text/javascript',

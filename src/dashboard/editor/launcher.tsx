@@ -63,8 +63,9 @@ export function Launcher({ experiment, page, origin, pass }: Launch): Element {
             'bad',
             <>
               The page has not answered, so it seems to have no script. It needs this line in its head, with this very
-              address: <code>{`<script src="${origin}/sixpack.js"></script>`}</code>. If the line is there, an ad blocker
-              or the page's Content-Security-Policy may be stopping it, or the page has an older copy of the script.
+              address: <code>{`<script src="${origin}/sixpack.js"></script>`}</code>. If the line is there, an ad
+              blocker or the page's Content-Security-Policy may be stopping it, or the page has an older copy of the
+              script.
             </>,
           )}
           {state(
