@@ -11,10 +11,14 @@ interface Version {
   shown: number;
 }
 
+export function hasThisPage(pages: Work['pages']): boolean {
+  const page = parsePage(location.href);
+  return !pages || (page !== undefined && compilePages(pages)(page));
+}
+
 function withThisPage(pages: Work['pages']): Work['pages'] {
-  const { origin, pathname, hash, href } = location;
-  const page = parsePage(href);
-  if (!pages || (page && compilePages(pages)(page))) return pages;
+  const { origin, pathname, hash } = location;
+  if (!pages || hasThisPage(pages)) return pages;
   return [...pages, origin + pathname + (/^#[/!]/.test(hash) ? hash : '')];
 }
 

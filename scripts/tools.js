@@ -1,6 +1,7 @@
 // The programs that tests and benchmarks run.
 import { existsSync } from 'node:fs';
 import { delimiter, resolve } from 'node:path';
+import { parseArgs } from 'node:util';
 
 export const TOOLS = {
   redis: { names: ['redis-server'], apt: 'redis-server', brew: 'redis' },
@@ -41,4 +42,12 @@ export const CHROMIUM_SHELL = { names: ['chromium-headless-shell'], apt: 'chromi
 export function findTool({ names }) {
   const folders = (process.env.PATH ?? '').split(delimiter);
   return names.flatMap((name) => folders.map((folder) => resolve(folder, name))).find((path) => existsSync(path));
+}
+
+/** Of those that the command line's `--mode` needs. */
+export function missingTools() {
+  const { mode } = parseArgs({ options: { mode: { type: 'string' } }, strict: false }).values;
+  return Object.values(mode === 'full' ? { ...TOOLS, ...INTERPRETERS, FIREFOX } : TOOLS).filter(
+    (tool) => !findTool(tool),
+  );
 }

@@ -7,7 +7,7 @@ import { inPixels } from './placing.ts';
 
 const MOST_OUTLINES = 50;
 const LABEL_HEIGHT = 22;
-const NARROWEST_TEXT_BOX = 220;
+const NARROWEST_TEXT_BOX = 140;
 
 function Outline({ element, kind, label }: { element: Element; kind: string; label?: string }): JSX.Element | null {
   const { left, top, width, height } = element.getBoundingClientRect();

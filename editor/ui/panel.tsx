@@ -2,6 +2,7 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Link } from '../link.ts';
 import type { Session } from '../session.ts';
+import { hasThisPage } from '../work-in-hand.ts';
 import { Insertion, StyleSheet } from './additions.tsx';
 import { CopyOut, PasteIn } from './by-hand.tsx';
 import { Changes, Goals } from './lists.tsx';
@@ -63,6 +64,12 @@ function Workbench({ session }: { session: Session }): JSX.Element {
     <>
       {hand.shown === 0 && (
         <p class="note">This is the control, which the others are compared with. It is usually left as it is.</p>
+      )}
+      {hand.changes.length > 0 && !hasThisPage(hand.work.pages) && (
+        <p class="note">
+          The experiment does not run on this page. A change here adds it, and visitors then get all of the changes here
+          too, as you see them now. Marking a goal does not.
+        </p>
       )}
       {selected?.isConnected ? (
         <Selected session={session} element={selected} />

@@ -113,6 +113,7 @@ describe.skipIf(!hasChromium)('the editor, under a strict policy and hostile sty
     await editor.button('Browse').click();
     await editor.click('main a');
     await editor.waitForURL(`${url}/next`);
+    await editor.panel.getByText('does not run on this page').waitFor();
     await editor.button('Browse').click();
     await editor.click('#menu');
     await editor.button('Browse').click();

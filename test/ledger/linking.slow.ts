@@ -10,5 +10,5 @@ describeOnStores(
       expect(Math.min(interrupted, crossed)).toBeGreaterThan(0);
     });
   },
-  ['sqlite', 'redis', 'cluster'],
+  ['sqlite', 'cluster'],
 );

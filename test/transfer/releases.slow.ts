@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { INSTALL_MS, shell } from '../ecosystem/installing.ts';
 import { ids } from '../support/api.ts';
@@ -14,7 +14,8 @@ const hasHistory = spawnSync('git', ['cat-file', '-e', FORMAT_1]).status === 0;
 async function buildRelease(commit: string) {
   const directory = tempDir();
   await shell(`git archive ${commit} | tar -x -C ${directory}`, '.');
-  await shell('node scripts/setup.js && npm run build', directory);
+  // It needs no package that today's tree lacks, and installing them again would take most of the test's time.
+  await shell(`ln -s ${resolve('node_modules')} . && node scripts/build.js`, directory);
   return [process.execPath, join(directory, 'dist/sixpack.js')];
 }
 
