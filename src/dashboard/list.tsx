@@ -1,7 +1,7 @@
 import { Hono } from 'hono';
 import type { Settings } from '../config/settings.ts';
 import type { Catalog } from '../experiments/catalog.ts';
-import { STATES } from '../experiments/experiment.ts';
+import { isLive, STATES } from '../experiments/experiment.ts';
 import type { GoalBook } from '../experiments/goal-book.ts';
 import { type Lifecycle, UNUSED_PARTICIPANTS } from '../experiments/lifecycle.ts';
 import { listQuery } from '../http/admin/experiments.ts';
@@ -75,7 +75,7 @@ function ExperimentTable({ experiments }: { experiments: Summary[] }): Element {
       <Figure note={`${formatShare(traffic_fraction)} of traffic`}>{formatCount(total_participants)}</Figure>,
       <>
         <span class={`verdict-label ${verdict.state}`}>{verdictLabel(verdict)}</span>
-        {plan && isOpen(verdict) && (state === 'running' || state === 'paused') && <Progress plan={plan} />}
+        {plan && isOpen(verdict) && isLive(state) && <Progress plan={plan} />}
       </>,
       <span class="muted nowrap">{created_at.slice(0, 10)}</span>,
     ],

@@ -20,6 +20,11 @@ import type { StoredExperiment } from './stored.ts';
 export const STATES = ['draft', 'running', 'paused', 'winner', 'archived'] as const;
 export type State = (typeof STATES)[number];
 
+/** A paused experiment keeps its participants, and will go on with them. */
+export function isLive(state: State | undefined): boolean {
+  return state === 'running' || state === 'paused';
+}
+
 /** A record names an alternative that this process's copy of the experiment does not have yet. */
 export class OutdatedCopy extends Error {}
 

@@ -1,6 +1,6 @@
 import { drawFor, recordKey } from '../assignment/draw.ts';
 import type { Catalog } from '../experiments/catalog.ts';
-import type { Experiment } from '../experiments/experiment.ts';
+import { type Experiment, isLive } from '../experiments/experiment.ts';
 import { type Claimant, claim, claimLinks } from '../ledger/claims.ts';
 import type { Store } from '../store/store.ts';
 import type { Visit } from './visit.ts';
@@ -27,9 +27,7 @@ export class Groups {
     if (group === undefined) return true;
     // A paused experiment keeps its clients, or resuming it would put them in two at once.
     const holds = (other: Experiment | undefined, space: string): boolean =>
-      other?.stored.space === space &&
-      (other.state === 'running' || other.state === 'paused') &&
-      this.#groupOf(other) === group;
+      other?.stored.space === space && isLive(other.state) && this.#groupOf(other) === group;
     // The copy may not know the other experiment yet, so only the store can say that it has let go.
     const stillHolds = async ({ name, space }: Claimant): Promise<boolean> =>
       holds(this.catalog.cached(name), space) || holds(await this.catalog.reload(name), space);

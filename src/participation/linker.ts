@@ -1,5 +1,5 @@
 import type { Catalog } from '../experiments/catalog.ts';
-import type { Experiment } from '../experiments/experiment.ts';
+import { type Experiment, isLive } from '../experiments/experiment.ts';
 import { claim, OWNER, release } from '../ledger/claims.ts';
 import { standing } from '../ledger/merge.ts';
 import { read } from '../ledger/operations.ts';
@@ -18,11 +18,6 @@ interface Parts {
   groups: Groups;
   announcer: Announcer;
   isEnabled: boolean;
-}
-
-/** A paused experiment keeps its participants, and will go on with them. */
-function isLive(experiment: Experiment | undefined): experiment is Experiment {
-  return experiment?.state === 'running' || experiment?.state === 'paused';
 }
 
 /** Makes a visit's two ids one person. */
@@ -73,10 +68,12 @@ export class Linker {
       if (visit.visitor.unwanted || visit.readOnly || !isEnabled) return [];
       const [anonymousId] = await Promise.all([this.anonymousIdOf(visit), catalog.refresh()]);
       if (anonymousId === undefined) return [];
-      const live = catalog.all().filter(isLive);
+      const live = catalog.all().filter(({ state }) => isLive(state));
       const sites = [...(await siteWide.ledgers.sites()).values()];
       await Promise.all([
-        ...live.map(({ name }) => catalog.using(name, async (fresh) => isLive(fresh) && this.linkIn(fresh, visit))),
+        ...live.map(({ name }) =>
+          catalog.using(name, async (fresh) => fresh && isLive(fresh.state) && this.linkIn(fresh, visit)),
+        ),
         ...sites.map((site) => siteWide.link(visit.clientId, anonymousId, site)),
       ]);
       return live.flatMap(({ name, state }) => (state === 'running' ? name : [])).sort();

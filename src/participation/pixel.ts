@@ -1,5 +1,5 @@
 import type { Catalog } from '../experiments/catalog.ts';
-import type { Experiment } from '../experiments/experiment.ts';
+import { type Experiment, isLive } from '../experiments/experiment.ts';
 import { confirmClient, confirmEntry, type Operation } from '../ledger/operations.ts';
 import { isCounted, isEntry } from '../ledger/record.ts';
 import type { Announcer } from './announcer.ts';
@@ -8,7 +8,7 @@ import type { SiteWide } from './site-wide.ts';
 import type { Visit } from './visit.ts';
 
 function needsPixel({ definition, state }: Experiment): boolean {
-  return definition.require_pixel && (state === 'running' || state === 'paused');
+  return definition.require_pixel && isLive(state);
 }
 
 /**

@@ -1,5 +1,5 @@
 import type { Catalog } from '../experiments/catalog.ts';
-import type { Experiment } from '../experiments/experiment.ts';
+import { type Experiment, isLive } from '../experiments/experiment.ts';
 import { PLAIN } from '../experiments/goal-book.ts';
 import { convert } from '../ledger/operations.ts';
 import { isEntry } from '../ledger/record.ts';
@@ -77,7 +77,7 @@ export function createTrack({ catalog, siteWide, converter, linker, pixel, annou
     const ids = visit.anonymousId === undefined ? [visit.clientId] : [visit.clientId, visit.anonymousId];
     const own = await catalog.knowing(ids, takers);
     // What one experiment would not take from a stranger is no more to be believed site-wide, nor during a pause.
-    const live = catalog.all().filter(({ state }) => state === 'running' || state === 'paused');
+    const live = catalog.all().filter(({ state }) => isLive(state));
     const isLeftOut = isWithheld(event, siteGoals, ...live.map(({ goals }) => goals));
     const code = isLeftOut ? undefined : await siteCode(event.goal, takers, own);
     return async () => {

@@ -2,6 +2,7 @@ import { hash } from 'node:crypto';
 import { weightsOf } from '../../experiments/definition/alternatives.ts';
 import { writeGoal } from '../../experiments/definition/goals.ts';
 import type { Experiment } from '../../experiments/experiment.ts';
+import { sum } from '../../support/collections.ts';
 import { invalidField } from '../../support/errors.ts';
 import type { JsonObject } from '../../support/json.ts';
 import { isWork, type Work } from './protocol.ts';
@@ -48,7 +49,7 @@ export function readWork(text: string | undefined): Work {
 /** An added alternative gets an even share. The default would be 1 beside weights of 50, and nothing beside 100%. */
 function withShares(alternatives: Work['alternatives'], experiment: Experiment | undefined): JsonObject[] {
   const items = experiment?.definition.alternatives.items ?? [];
-  const weight = weightsOf(items).reduce((total, each) => total + each, 0) / items.length;
+  const weight = sum(weightsOf(items)) / items.length;
   const isUsual = items.length === 0 || weight === 1;
   return alternatives.map((each) =>
     isUsual || items.some(({ name }) => name === each.name) ? each : { ...each, weight },
